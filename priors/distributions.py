@@ -6,6 +6,7 @@ sampler both work there, so a prior adds one residual to least squares and no ed
 
 import math
 from abc import ABC, abstractmethod
+from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any, Self, TypeAlias
@@ -185,6 +186,15 @@ def _normal_score(log_below: _Array, log_above: _Array) -> _Array:
     return np.asarray(np.where(log_below < log_above, magnitude, -magnitude))
 
 
+def _truncated_score(u: _Array, log_tails: Iterable[Any]) -> _Array:
+    """The score in a truncated normal that has the quantile of `u` in a whole one."""
+    below_a, below_b, above_a, above_b = log_tails
+    before, after = special.log_ndtr(u), special.log_ndtr(-u)
+    below = np.logaddexp(below_a + after, below_b + before)
+    above = np.logaddexp(above_a + after, above_b + before)
+    return _normal_score(below, above)
+
+
 @dataclass(frozen=True)
 class Normal(Prior):
     """A normal distribution, which is truncated if `low` or `high` is given.
@@ -231,11 +241,7 @@ class Normal(Prior):
         a, b = self._ends
         if a == -math.inf and b == math.inf:
             return np.asarray(self.mean + self.sd * z)
-        below_a, below_b, above_a, above_b = self._log_tails
-        before, after = special.log_ndtr(z), special.log_ndtr(-z)
-        below = np.logaddexp(below_a + after, below_b + before)
-        above = np.logaddexp(above_a + after, above_b + before)
-        return self._inside(self.mean + self.sd * _normal_score(below, above))
+        return self._inside(self.mean + self.sd * _truncated_score(z, self._log_tails))
 
     def to_unconstrained(self, x: ArrayLike) -> _Array:
         z = (np.asarray(x, dtype=float) - self.mean) / self.sd

@@ -82,6 +82,14 @@ class Contact:
         ]
 
     @cached_property
+    def nonlinear_paths(self) -> list[ParallelPath]:
+        return [path for path in self.paths if path.defines("current")]
+
+    @cached_property
+    def nonlinear_elements(self) -> list[SeriesElement]:
+        return [element for element in self.elements if element.defines("drop")]
+
+    @cached_property
     def heaters(self) -> list[TemperatureLaw]:
         return [law for law in self._of_kind(TemperatureLaw) if law.defines("thermal_resistance")]
 

@@ -143,7 +143,7 @@ class Depletion:
     @cached_property
     def _held(self) -> Array:
         knee = K_B * self._temperature
-        if np.all(self.bending >= knee):
+        if (self.bending >= knee).all():
             return self.bending
         return held_positive(self.bending, knee)[0]
 

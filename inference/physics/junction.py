@@ -52,7 +52,7 @@ class Junction:
             return self.evaluate(v, coefficients)[0].reshape(shape)
 
     def evaluate(self, v: Array, coefficients: Sequence[Array] | Array) -> tuple[Array, Array]:
-        """The current and `dI/dv`, for flat arrays."""
+        """The current and `dI/dv`. The coefficients broadcast against `v`."""
         return rectified(v, coefficients[0], self.saturation(v, *coefficients[1:]))
 
     def log_forward(self, v: Value, temperature: Value, p: Values) -> Array:
@@ -63,20 +63,26 @@ class Junction:
 
 
 def rectified(v: Array, inverse_a: Array, saturation: Saturation) -> tuple[Array, Array]:
-    """`S(v) * (exp(v/a) - 1)` and its slope, for flat arrays."""
+    """`S(v) * (exp(v/a) - 1)` and its slope."""
     u = v * inverse_a
-    size = np.abs(u)
-    # exp is twice as fast as expm1, and slow again where it underflows.
-    decay = np.exp(-np.minimum(size, 60.0))
-    net = 1 - decay
-    near_zero = np.flatnonzero(size < 1e-2)
-    net[near_zero] = -np.expm1(-size[near_zero])
+    decay, net = _decay(u)
     larger_flux = np.exp(np.minimum(saturation.log, MAX_LOG_SATURATION) + np.maximum(u, 0.0))
     larger_flux *= saturation.factor
     current = larger_flux * np.copysign(net, u)
     slope = larger_flux * inverse_a * np.maximum(decay, u > 0)
     slope += current * saturation.log_slope
     return current, slope
+
+
+def _decay(u: Array) -> tuple[Array, Array]:
+    """`exp(-|u|)`, and one minus that."""
+    size = np.abs(u)
+    # exp is twice as fast as expm1, and slow again where it underflows.
+    decay = np.exp(-np.minimum(size, 60.0))
+    net, near_zero = np.asarray(1 - decay), size < 1e-2
+    if near_zero.any():
+        net[near_zero] = -np.expm1(-size[near_zero])
+    return decay, net
 
 
 def log_emission(temperature: Value, p: Values) -> Array:
@@ -99,4 +105,4 @@ def _flat(*values: Value) -> tuple[tuple[int, ...], list[Array]]:
 def diode_current(log_saturation: Value, exponent: Value) -> Array:
     """`exp(log_saturation) (exp(exponent) - 1)` in A, also where either factor would overflow."""
     larger = np.minimum(log_saturation, MAX_LOG_SATURATION) + np.maximum(exponent, 0.0)
-    return np.asarray(np.copysign(np.exp(larger) * np.expm1(-np.abs(exponent)), exponent))
+    return np.asarray(np.copysign(np.exp(larger) * _decay(np.asarray(exponent))[1], exponent))

@@ -18,7 +18,7 @@ _SHORT_CIRCUIT = 1e6  # A/cm2
 
 
 def bounded_exp(exponent: Value) -> Array:
-    return np.asarray(np.exp(np.clip(exponent, -600.0, _LARGEST_EXPONENT)))
+    return np.asarray(np.exp(np.minimum(np.maximum(exponent, -600.0), _LARGEST_EXPONENT)))
 
 
 def reference_field(p: Values) -> Array:

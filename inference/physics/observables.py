@@ -17,10 +17,16 @@ from schottky_bayes.physics.depletion import DEPLETION_CONSTANTS
 from schottky_bayes.physics.semilog import semilog_line
 from schottky_bayes.physics.series.resistor import Resistor
 from schottky_bayes.physics.solve.circuit import Circuit
-from schottky_bayes.physics.solve.heating import MAX_HEATING, solve_heated
+from schottky_bayes.physics.solve.heating import (
+    MAX_HEATING,
+    heated_beside_last,
+    last_walker,
+    solve_heated,
+)
 from schottky_bayes.physics.solve.solver import TOLERANCE
 
 _RESISTOR = Resistor()
+_ROUGH_HEATING = 1e-6
 
 
 def current(
@@ -44,19 +50,35 @@ def current(
         return _isothermal(contact, p, voltage, temperature, guess, tolerance)
 
 
+def current_beside_last(
+    contact: Contact, p: Values, voltage: Array, temperature: Array, guess: Array | None = None
+) -> Array:
+    """`current`, more quickly, where each walker differs from the last by a finite difference."""
+    with np.errstate(all="ignore"):
+        if not contact.heaters:
+            return _isothermal_beside_last(contact, p, voltage, temperature, guess)
+        last = {name: last_walker(value) for name, value in p.items()}
+        solution = _heated(contact, last, voltage, last_walker(temperature), guess, _ROUGH_HEATING)
+        return heated_beside_last(
+            partial(_isothermal_beside_last, contact),
+            p,
+            contact.thermal_resistance(p),
+            voltage,
+            temperature,
+            solution,
+        )
+
+
 def ac_resistance(
     contact: Contact, p: Values, voltage: Array, temperature: Value, *, tolerance: float = TOLERANCE
 ) -> Array:
     """`dV/dI` in ohm, for a signal too fast for the temperature to follow (Wilkinson B14)."""
     with np.errstate(all="ignore"):
         circuits, _ = _operating(contact, p, voltage, temperature, tolerance)
-        conductance = np.zeros(circuits[0].voltage.shape)
-        for circuit in circuits:
-            response = circuit.respond(circuit.solve(None, tolerance)[1], circuit.cells.index)
-            conductance += response.conductance / (1 + response.drop_slope)
+        conductance = np.sum([circuit.conductance(tolerance) for circuit in circuits], axis=0)
         # A saturated junction with no shunt conducts less than a float can hold.
         conductance[np.abs(conductance) < 1e-300] = 1e-300
-        return (1 / conductance).reshape(circuits[0].cells.shape)
+        return np.asarray(1 / conductance)
 
 
 def capacitance(
@@ -105,7 +127,7 @@ def beyond_validity(contact: Contact, p: Values, voltage: Array, temperature: Va
     """True at I-V points where the current is a continuation of the theory, not the theory."""
     with np.errstate(all="ignore"):
         (main, *_), heated = _operating(contact, p, voltage, temperature)
-        v = main.solve()[1].reshape(main.cells.shape)
+        v = main.solve()[1]
         values = contact.values_at(p, heated)
         beyond = np.broadcast_to(heated - temperature > 0.999 * MAX_HEATING, v.shape)
         depletion = contact.depletion(v, heated, values)
@@ -145,7 +167,7 @@ def path_currents(
         }
         for other in others:
             paths["second contact"] = other.current()
-        return {name: path.reshape(main.cells.shape) for name, path in paths.items()}
+        return paths
 
 
 def element_drops(
@@ -155,8 +177,7 @@ def element_drops(
     with np.errstate(all="ignore"):
         (main, *_), _ = _operating(contact, p, voltage, temperature)
         current, v = main.solve()
-        drops = {"junction": v, **main.element_drops(current, v)}
-        return {name: drop.reshape(main.cells.shape) for name, drop in drops.items()}
+        return {"junction": v, **main.element_drops(current, v)}
 
 
 def operating_point(
@@ -165,7 +186,7 @@ def operating_point(
     """The voltage over the (main) junction in V, and its temperature in K."""
     with np.errstate(all="ignore"):
         (main, *_), heated = _operating(contact, p, voltage, temperature)
-        return main.solve()[1].reshape(main.cells.shape), heated
+        return main.solve()[1], heated
 
 
 def mean_barrier_values(contact: Contact, p: Values, temperature: Value) -> dict[str, Value]:
@@ -204,7 +225,14 @@ def _isothermal(
     total = main.current(guess, tolerance)
     for other in others:
         total += other.current()
-    return total.reshape(main.cells.shape)
+    return total
+
+
+def _isothermal_beside_last(
+    contact: Contact, p: Values, voltage: Array, temperature: Array, guess: Array | None
+) -> Array:
+    main, *others = circuits_of(contact, p, voltage, temperature)
+    return sum((other.current() for other in others), main.current_beside_last(guess))
 
 
 def _heated(

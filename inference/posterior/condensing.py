@@ -12,18 +12,18 @@ import numpy as np
 from schottky_bayes.arrays import Array
 from schottky_bayes.posterior.likelihood import Posterior
 from schottky_bayes.posterior.noise import Noise
-from schottky_bayes.posterior.observations import Observations
+from schottky_bayes.posterior.observations import BRANCHES, Observations
 
 FINE = 48
 """With this many nodes on each branch of each curve, the nodes are as good as the readings."""
 
-_COARSE = (12, 16, 22, 32)
+_COARSE = (8, 12, 16, 22, 32)
 # How far a coarser posterior may differ: in its variance along the worst direction, and in
 # the centre of any parameter, in standard deviations.
 _VARIANCE_ERROR = 0.2
 _SHIFT = 0.2
 # Nodes follow the number of readings by this share, and the rise of the curve by the rest.
-_BY_COUNT = 0.5
+_BY_COUNT = 0.7
 
 
 def progress_along(curve: Array) -> Array:
@@ -46,12 +46,14 @@ def spread_over(curve: Array, most: int) -> Array:
 class Stretches:
     """Runs of neighbouring points, up to `most` in each segment, evenly spaced along `curve`."""
 
-    def __init__(self, data: Observations, curve: Array, most: int) -> None:
+    def __init__(self, data: Observations, curve: Array, most: int | Array) -> None:
+        """`most` may have an entry for each of `BRANCHES`."""
+        of_branch = np.broadcast_to(most, len(BRANCHES))
         self.starts = np.concatenate(
             [
                 np.arange(span.start, span.stop)
-                if span.stop - span.start <= most
-                else span.start + spread_over(curve[span], most + 1)[:-1]
+                if span.stop - span.start <= (own := int(of_branch[data.branch[span.start]]))
+                else span.start + spread_over(curve[span], own + 1)[:-1]
                 for span in data.segments
             ]
         )
@@ -69,11 +71,14 @@ class Stretches:
 
 def condensed(posterior: Posterior, u: Array, most: int = FINE) -> Posterior:
     """The posterior on up to `most` nodes of each segment. At `u` the two agree."""
-    data, noise = posterior.observations, posterior.noise
-    if all(span.stop - span.start <= most for span in data.segments):
+    if all(span.stop - span.start <= most for span in posterior.observations.segments):
         return posterior
     x = posterior.layout.constrained(u)
-    residual = posterior.residuals(x[None])[0]
+    return _on_nodes(posterior, x, posterior.residuals(x[None])[0], most)
+
+
+def _on_nodes(posterior: Posterior, x: Array, residual: Array, most: int | Array) -> Posterior:
+    data, noise = posterior.observations, posterior.noise
     if not np.isfinite(residual).all():
         return posterior
     stretches = Stretches(data, data.scaled - residual, most // 2)
@@ -99,7 +104,7 @@ def condensed(posterior: Posterior, u: Array, most: int = FINE) -> Posterior:
     cleaned = posterior.gaussian.less_thermometer(residual, posterior.scales(x))
     scatter = np.maximum(mean(cleaned**2) - mean(cleaned) ** 2 - mean(cleaned * place) ** 2, 0.0)
     relative = np.sqrt(mean((data.uncertainty * data.slope) ** 2))[stretch]
-    return posterior.on(
+    on_nodes = posterior.on(
         replace(nodes, uncertainty=relative / nodes.slope),
         Noise(
             (stretches.total(noise.weights) / (1 + split))[stretch],
@@ -107,23 +112,35 @@ def condensed(posterior: Posterior, u: Array, most: int = FINE) -> Posterior:
             np.column_stack([scatter, mean(np.log(data.slope))])[stretch],
         ),
     )
+    return replace(on_nodes, typical=at_nodes(residual))
 
 
 def coarsest(posterior: Posterior, fine: Posterior, u: Array) -> Posterior:
     """The posterior on the fewest nodes that keep the centre and the widths that `fine` has."""
     curvature, gradient = _quadratic(fine, u)
     whitener = np.linalg.inv(np.linalg.cholesky(curvature))
-    for most in _COARSE:
-        coarse = condensed(posterior, u, most)
-        if len(coarse.observations) > 0.8 * len(fine.observations):
-            break
+    x = posterior.layout.constrained(u)
+    residual = posterior.residuals(x[None])[0]
+
+    def is_faithful(coarse: Posterior) -> bool:
         own_curvature, own_gradient = _quadratic(coarse, u)
         ratios = np.linalg.eigvalsh(whitener @ own_curvature @ whitener.T)
         shift = np.abs(whitener.T @ whitener @ (own_gradient - gradient))
         shift /= np.linalg.norm(whitener, axis=0)
-        if np.abs(ratios - 1).max() < _VARIANCE_ERROR and shift.max() < _SHIFT:
-            return coarse
-    return fine
+        return bool(np.abs(ratios - 1).max() < _VARIANCE_ERROR and shift.max() < _SHIFT)
+
+    best, counts = fine, np.full(len(BRANCHES), FINE)
+    # The forward branch has the sharpest features, so it comes last and gets what error is left.
+    for branch in np.unique(fine.observations.branch)[::-1]:
+        for most in _COARSE:
+            fewer = np.where(np.arange(len(BRANCHES)) == branch, most, counts)
+            coarse = _on_nodes(posterior, x, residual, fewer)
+            if len(coarse.observations) > 0.9 * len(best.observations):
+                break
+            if is_faithful(coarse):
+                best, counts = coarse, fewer
+                break
+    return best
 
 
 def _quadratic(posterior: Posterior, u: Array) -> tuple[Array, Array]:

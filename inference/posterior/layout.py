@@ -11,6 +11,7 @@ from schottky_bayes.arrays import Array
 from schottky_bayes.errors import InputError
 from schottky_bayes.posterior.observations import UNKNOWN_AREA, Conditions
 from schottky_bayes.priors import Parameter, Prior
+from schottky_bayes.priors.joint import JointMap
 
 Values: TypeAlias = dict[str, Array | float]
 
@@ -83,10 +84,14 @@ class Layout:
 
     def constrained(self, u: Array) -> Array:
         """Parameter values from coordinates; the last axis may stop short of the noise scales."""
-        x = np.empty_like(u)
-        for index in range(u.shape[-1]):
-            x[..., index] = self.unknowns[index].prior.from_unconstrained(u[..., index])
-        return x
+        size = u.shape[-1]
+        if size not in self._maps:
+            self._maps[size] = JointMap([unknown.prior for unknown in self.unknowns[:size]])
+        return self._maps[size](u)
+
+    @cached_property
+    def _maps(self) -> dict[int, JointMap]:
+        return {}
 
     def unconstrained(self, x: Array) -> Array:
         u = np.empty_like(x)

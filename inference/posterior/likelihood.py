@@ -16,9 +16,10 @@ from schottky_bayes.posterior.observations import Observations, to_scale
 from schottky_bayes.posterior.prediction import Predictor, in_chunks
 
 # Far below any noise; only finite differences need the circuit solved to the last digit.
-SAMPLING_TOLERANCE = 3e-5
+SAMPLING_TOLERANCE = 1e-4
 _STEP = 5e-7
-_SMALL = 1200
+_WARMING = 1e-5  # K
+_MOST_AT_ONCE = 200_000
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,12 +32,14 @@ class Posterior:
     noise: Noise
     widening: Widening | None = None
     """It holds for these points and this noise only, so `on`, `subset` and `with_noise` drop it."""
+    typical: Array | None = None
+    """The residuals of a good fit to these points. They only save time."""
 
     def with_noise(self, noise: Noise) -> "Posterior":
         return self.on(self.observations, noise)
 
     def on(self, observations: Observations, noise: Noise) -> "Posterior":
-        return replace(self, observations=observations, noise=noise, widening=None)
+        return replace(self, observations=observations, noise=noise, widening=None, typical=None)
 
     def subset(self, index: Array) -> "Posterior":
         return self.on(self.observations[index], self.noise[index])
@@ -55,16 +58,21 @@ class Posterior:
     def scaled_prediction(
         self,
         x: Array,
-        warming: float = 0.0,
+        warming: Array | float = 0.0,
         tolerance: float = TOLERANCE,
         near: Array | None = None,
+        *,
+        beside_last: bool = False,
     ) -> Array:
         """The circuit's solver starts from the values `near`, or else from the readings."""
         data = self.observations
         near = data.value if near is None else near
         with np.errstate(all="ignore"):
             parts = [
-                to_scale(predict(x, warming, tolerance, near[span]), data.floor_of(span))
+                to_scale(
+                    predict(x, warming, tolerance, near[span], beside_last=beside_last),
+                    data.floor_of(span),
+                )
                 for span, predict in self._predictors
             ]
         return parts[0] if len(parts) == 1 else np.concatenate(parts, axis=1)
@@ -74,9 +82,7 @@ class Posterior:
 
         The residuals `like`, of values near to these, only save time.
         """
-        measured = self.observations.scaled
-        with np.errstate(all="ignore"):
-            near = None if like is None else self.observations.unscaled(measured - like)
+        measured, near = self.observations.scaled, self._near(like)
         return in_chunks(
             lambda rows: measured - self.scaled_prediction(rows, 0.0, tolerance, near),
             x,
@@ -89,41 +95,39 @@ class Posterior:
         return self.gaussian.less_thermometer(self.residuals(x[None])[0], self.scales(x))
 
     def linearised(
-        self, u: Array, residual: Array | None = None, columns: Array | None = None
+        self, u: Array, columns: Array | None = None, like: Array | None = None
     ) -> tuple[Array, Array]:
         """The residuals at one point, and the prediction's slope by each physical coordinate.
 
-        Giving the `residual` saves computing it, and `columns` chooses the coordinates.
+        `columns` chooses the coordinates, and `like` is as for `residuals`.
         """
         columns = np.arange(self.layout.physical) if columns is None else columns
         x, moved = self.layout.constrained(np.array([u, u + _STEP]))
-        rows = np.tile(x, (len(columns) + 1, 1))
-        rows[np.arange(len(columns)), columns] = moved[columns]
-        measured = self.observations.scaled
-        with np.errstate(all="ignore"):
-            if residual is None and self.is_small:
-                shifted, predicted = np.split(self.scaled_prediction(rows), [len(columns)])
-                residual = measured - predicted[0]
-            else:
-                residual = self.residuals(x[None])[0] if residual is None else residual
-                predicted = measured - residual
-                # From the solution at `u`, one step of the circuit's solver is enough.
-                near = self.observations.unscaled(predicted)
-                shifted = in_chunks(
-                    lambda own: self.scaled_prediction(own, near=near), rows[:-1], len(residual)
-                )
-            slopes = (shifted - predicted) / _STEP
-        return residual, np.where(np.abs(slopes) < 1e30, slopes, 0.0)
+        near, slopes = self._near(like), []
+        for own in np.array_split(
+            columns, 1 + len(columns) * len(self.observations) // _MOST_AT_ONCE
+        ):
+            rows = np.tile(x, (len(own) + 1, 1))
+            rows[np.arange(len(own)), own] = moved[own]
+            predicted = self.scaled_prediction(rows, near=near, beside_last=True)
+            with np.errstate(all="ignore"):
+                slopes.append((predicted[:-1] - predicted[-1]) / _STEP)
+        joined = np.concatenate(slopes)
+        return self.observations.scaled - predicted[-1], np.where(
+            np.abs(joined) < 1e30, joined, 0.0
+        )
 
-    @property
-    def is_small(self) -> bool:
-        """Whether a call takes so much longer than its arithmetic that slopes come almost free."""
-        return len(self.observations) * self.layout.physical <= _SMALL
+    def _near(self, residual: Array | None) -> Array | None:
+        data = self.observations
+        with np.errstate(all="ignore"):
+            return None if residual is None else data.unscaled(data.scaled - residual)
 
     def thermal_shift(self, x: Array, thermometer: float) -> Array:
         """`Noise.thermal` at one set of values, for a thermometer error in K."""
-        step = 0.01
-        slope = (self.scaled_prediction(x[None], step) - self.scaled_prediction(x[None]))[0] / step
+        warming = np.array([[_WARMING], [0.0]])
+        warm, cool = self.scaled_prediction(np.array([x, x]), warming, beside_last=True)
+        with np.errstate(all="ignore"):
+            slope = (warm - cool) / _WARMING
         return np.asarray(np.where(np.isfinite(slope), slope, 0.0) * thermometer)
 
     @cached_property
@@ -141,10 +145,11 @@ class Posterior:
     def log_likelihood(self, x: Array) -> Array:
         """Normalised in the measured values' own units; minus infinity where the model fails."""
         measured, gaussian = self.observations.scaled, self.gaussian
+        near = self._near(self.typical)
         with np.errstate(all="ignore"):
             value = in_chunks(
                 lambda rows: gaussian.log_density(
-                    measured - self.scaled_prediction(rows, 0.0, SAMPLING_TOLERANCE),
+                    measured - self.scaled_prediction(rows, 0.0, SAMPLING_TOLERANCE, near),
                     self.scales(rows),
                 ),
                 x,
@@ -177,3 +182,12 @@ class Posterior:
         if allowed.any():
             value[allowed] = self.log_likelihood(x[allowed]) + self.log_prior(u[allowed])
         return value
+
+    def log_density_of(self, u: Array, residual: Array) -> float:
+        """`log_density` at one point whose residuals are known."""
+        x = self.layout.constrained(u[None])
+        with np.errstate(all="ignore"):
+            value = self.gaussian.log_density(residual[None], self.scales(x)) + self.log_prior(
+                u[None]
+            )
+        return float(value[0]) if np.isfinite(value[0]) and self.allowed(x)[0] else -math.inf

@@ -45,24 +45,28 @@ class Predictor:
     def __call__(
         self,
         x: Array,
-        warming: float = 0.0,
+        warming: Array | float = 0.0,
         tolerance: float = TOLERANCE,
         near: Array | None = None,
+        *,
+        beside_last: bool = False,
     ) -> Array:
         """`warming` is added to every temperature, in K.
 
         The circuit is solved to `tolerance`, from the readings `near` if they are given.
+        `beside_last` saves time where each row differs from the last by a finite difference only.
         """
         at, contact, p = self._conditions, self._contact, self._bind(x)
-        temperature = at.temperature + warming if warming else at.temperature
+        temperature = at.temperature + warming
         offset = p.pop("i_offset", 0.0)
         with np.errstate(all="ignore"):
             if at.kind == "iv":
-                guess = None if near is None else near - offset
-                value = observables.current(
-                    contact, p, at.voltage, temperature, guess, tolerance=tolerance
+                arguments = contact, p, at.voltage, temperature, near
+                value = offset * self._as_read + (
+                    observables.current_beside_last(*arguments)
+                    if beside_last
+                    else observables.current(*arguments, tolerance=tolerance)
                 )
-                value += offset * self._as_read
             elif at.kind == "cv":
                 value = observables.capacitance(contact, p, at.voltage, temperature, *self._meter)
             elif at.kind == "rac":

@@ -195,7 +195,7 @@ class Tabulator:
 
     def _log_conductances(self, index: int, x: Array, v: Array, t: Array) -> dict[str, Array]:
         circuit = self._circuits(x, v, t)[index]
-        paths = circuit.path_currents(circuit.voltage)
+        paths = circuit.path_currents(v)
         return {name: _log(current.reshape(len(x), -1) / v) for name, current in paths.items()}
 
     def _log_resistances(
@@ -211,7 +211,7 @@ class Tabulator:
             over = v * sum(np.exp(path(v)) for path in paths) > current
             low, high = np.where(over, low, v), np.where(over, v, high)
         circuit = self._circuits(x, v, t)[index]
-        drops = circuit.element_drops(circuit.cells.flat(current), circuit.voltage)
+        drops = circuit.element_drops(current, v)
         return {name: _log(drop.reshape(len(x), -1) / current) for name, drop in drops.items()}
 
     def log_capacitance(self, x: Array, v: Array, t: Array) -> Array:

@@ -83,5 +83,7 @@ def test_the_budget_names_what_limits_each_number():
 
     assert largest(fit(diode(change=bent)))["n"] == "misfit"
     one_curve = sb.Dataset(diode().curves[1:2])
-    assert largest(fit(one_curve, thermometer=10))["phi_b"] == "thermometer"
-    assert largest(fit(one_curve, thermometer=0.01))["phi_b"] == "richardson"
+    # At 290 K, 2 K move this barrier by 5 meV, and 10 % of the Richardson constant by 2.5 meV.
+    known = {"prior": {"richardson": "lognormal(112, 0.1)"}}
+    assert largest(fit(one_curve, thermometer=2, **known))["phi_b"] == "thermometer"
+    assert largest(fit(one_curve, thermometer=0.01, **known))["phi_b"] == "richardson"

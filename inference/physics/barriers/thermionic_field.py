@@ -63,10 +63,10 @@ def _saturation(
     factor = np.sqrt(squared)
     factor_slope = (cube_root / 3 + s) / (2 * squared * height)
     gain, slope = rate * height, rate + factor_slope
-    field = np.flatnonzero(height > field_onset)
-    if field.size:
+    field = height > field_onset
+    if field.any():
         gain[field], factor[field], slope[field] = _field_emission(
-            *(array[field] for array in (height, field_onset, x, factor, factor_slope))
+            *(a[field] for a in np.broadcast_arrays(height, field_onset, x, factor, factor_slope))
         )
     return Saturation(log_is + gain, -slope * held * inverse_kt, factor)
 

@@ -75,11 +75,12 @@ def _saturation(
     height, forward = held_positive(height0 - bias, knee)[0], np.maximum(bias, 0.0)
     share = image / np.sqrt(height * np.sqrt(height))
     columns = (np.maximum(np.abs(bias), 1e-12), barrier - forward, height, share, x)
+    flat = [np.broadcast_to(column, v.shape).ravel() for column in columns]
     log_flux = np.empty(v.size)
     for first in range(0, v.size, _BLOCK):
         block = slice(first, first + _BLOCK)
-        log_flux[block] = _log_flux(*(column[block] for column in columns))
-    return Saturation(log_emitted + log_flux - forward, 0.0)
+        log_flux[block] = _log_flux(*(column[block] for column in flat))
+    return Saturation(log_emitted + log_flux.reshape(v.shape) - forward, 0.0)
 
 
 def _log_flux(gap: Array, fermi: Array, height: Array, share: Array, x: Array) -> Array:

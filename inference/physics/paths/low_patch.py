@@ -82,9 +82,10 @@ class LowPatch(ParallelPath):
         log_saturation = (
             log_emission(temperature, p) + np.log(p["f_lp"]) + (p["d_lp"] - p["phi_b"]) / kt
         )
-        v, *rows = np.broadcast_arrays(v, 1 / (p["n_lp"] * kt), log_saturation, p["r_lp"], 0.0)
-        coefficients = closed_form_coefficients(*(row.ravel() for row in rows))
-        return solve_closed_form(v.ravel(), coefficients).reshape(v.shape)
+        coefficients = closed_form_coefficients(
+            1 / (p["n_lp"] * kt), log_saturation, p["r_lp"], 0.0
+        )
+        return solve_closed_form(np.atleast_1d(v), coefficients)
 
     def allowed(self, temperature: Array, p: Values) -> Mask:
         return np.asarray(p["d_lp"] < p["phi_b"])

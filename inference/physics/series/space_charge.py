@@ -67,7 +67,7 @@ class SpaceCharge(SeriesElement):
         """In V."""
         power = -p["m_sc"] / (1 + p["m_sc"])
         return np.asarray(
-            current * p["r_s"] * np.exp(power * np.log1p(np.abs(current) / p["i_sc"]))
+            current * p["r_s"] * np.exp(power * np.log(1 + np.abs(current) / p["i_sc"]))
         )
 
     def starts(self, apparent: Apparent, p: Values) -> list[dict[str, float]]:

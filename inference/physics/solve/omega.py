@@ -10,7 +10,6 @@ import numpy as np
 from scipy.special import wrightomega
 
 from schottky_bayes.arrays import Array
-from schottky_bayes.physics.solve.cells import gather
 
 _LOW, _HIGH = -128, 192
 _NODES_PER_UNIT = 32  # with five terms, this leaves a relative error of 2e-14
@@ -30,20 +29,20 @@ def _series() -> Array:
 
 
 def omega(z: Array) -> Array:
-    """Wright omega of a flat real array."""
-    inside = np.clip(z, _LOW, _HIGH)
-    outside = np.flatnonzero(inside != z)  # NaN as well
+    """Wright omega of a real array."""
+    inside = np.minimum(np.maximum(z, _LOW), _HIGH)
+    outside = inside != z  # NaN as well
     inside[outside] = 0.0
     offset = inside * _NODES_PER_UNIT
     nearest = np.rint(offset)
     offset -= nearest
     node = nearest.astype(np.intp)
     node -= _LOW * _NODES_PER_UNIT
-    terms = gather(_series(), node)
+    terms = _series().take(node, axis=-1, mode="wrap")  # numpy's fastest mode
     result: Array = terms[0]
     for term in terms[1:]:
         result *= offset
         result += term
-    if outside.size:
+    if outside.any():
         result[outside] = wrightomega(z[outside])
     return result

@@ -1,38 +1,32 @@
-"""Solve `v + drop(v) = V` for the junction voltage `v`, on flat arrays."""
-
-from collections.abc import Callable
-from typing import NamedTuple
+"""Solve `v + drop(v) = V` for the junction voltage `v`."""
 
 import numpy as np
 
 from schottky_bayes.arrays import Array
+from schottky_bayes.physics.constants import Value
 from schottky_bayes.physics.junction import MAX_LOG_SATURATION
+from schottky_bayes.physics.solve.network import Network
 from schottky_bayes.physics.solve.omega import omega
 
 TOLERANCE = 1e-12  # on the current, relative
+# On fewer points than this, broadcasting costs more time than it saves.
+_SMALL = 1000
+_LONGEST_LAST_STEP = 0.05  # in kT
 _MAX_ITERATIONS = 400  # every fourth is a bisection, so any bracket closes well before this
 
 
-class Response(NamedTuple):
-    """The current and the drop over the series resistance, each with its slope by `v`."""
-
-    current: Array
-    conductance: Array
-    drop: Array
-    drop_slope: Array
-
-
 def closed_form_coefficients(
-    inverse_a: Array, log_saturation: Array, resistance: Array, shunt: Array
+    inverse_a: Value, log_saturation: Value, resistance: Value, shunt: Value
 ) -> tuple[Array, ...]:
     """What `solve_closed_form` needs, for `Is (exp(v/a) - 1)` with a shunt conductance."""
     divider = 1 / (1 + resistance * shunt)
     gain = inverse_a * divider
     log_t = np.minimum(log_saturation, MAX_LOG_SATURATION) + np.log(resistance * gain)
-    return gain, np.exp(log_t), log_t, 1 / (resistance * inverse_a), shunt * divider
+    found = gain, np.exp(log_t), log_t, 1 / (resistance * inverse_a), shunt * divider
+    return tuple(map(np.asarray, found))
 
 
-def solve_closed_form(voltage: Array, coefficients: Array | tuple[Array, ...]) -> Array:
+def solve_closed_form(voltage: Array, coefficients: tuple[Array, ...]) -> Array:
     """The current, from `x + t (exp(x) - 1) = u` with `x = v/a`.
 
     `t exp(x)` is the Wright omega function of `ln t + t + u`.
@@ -43,9 +37,10 @@ def solve_closed_form(voltage: Array, coefficients: Array | tuple[Array, ...]) -
     drop = omega(np.maximum(u + t, -40.0) + log_t)
     drop -= t
     # That difference cancels where |I| << Is; there, x is small and a series finds it.
-    small = np.flatnonzero(np.abs(u) < 0.03 * (1 + t))
-    if small.size:
-        u, t = u[small], t[small]
+    u = np.broadcast_to(u, drop.shape)
+    small = np.abs(u) < 0.03 * (1 + t)
+    if small.any():
+        u, t = u[small], np.broadcast_to(t, u.shape)[small]
         x = _series_step(u / (1 + t), 1.0, t)
         grown = np.expm1(x)
         correction = (u - x - t * grown) / (1 + t * (1 + grown))
@@ -56,62 +51,57 @@ def solve_closed_form(voltage: Array, coefficients: Array | tuple[Array, ...]) -
 
 
 def solve_bracketed(
-    respond: Callable[[Array, Array, Array, float], Response],
-    voltage: Array,
-    start: Array,
-    kt: Array,
-    cell: Array,
-    tolerance: float,
+    network: Network, voltage: Array, start: Array, tolerance: float
 ) -> tuple[Array, Array]:
-    """The current and `v`; NaN where there is no solution.
+    """Grids of the current and of `v`; NaN where there is no solution.
 
-    `respond` evaluates the circuit. The current has the sign of `v`, so the root lies between
-    0 and `V`. Points leave the iteration as they converge.
+    The current has the sign of `v`, so the root lies between 0 and `V`. Points leave the iteration
+    as they converge, and no point's result depends on the others.
     """
-    current = np.full(voltage.shape, np.nan)
-    junction = np.full(voltage.shape, np.nan)
-    active = np.arange(voltage.size)
-    v = start
+    # Left in, a NaN would keep the iteration going to its cap.
+    hopeless = network.is_broken | ~np.isfinite(voltage)
+    shape, active, v = voltage.shape, np.arange(voltage.size), start
+    current, junction = np.empty((2, voltage.size))
+    if voltage.size < _SMALL:
+        network, voltage, v = network.at(active), voltage.reshape(1, -1), v.reshape(1, -1)
     # The margin lets Newton steps cross zero on their way to a root that is all but zero.
-    low, high = np.minimum(voltage, 0.0) - kt, np.maximum(voltage, 0.0) + kt
+    low, high = np.minimum(voltage, 0.0) - network.kt, np.maximum(voltage, 0.0) + network.kt
     for iteration in range(_MAX_ITERATIONS):
-        response = respond(v, cell, voltage, tolerance)
+        response = network.respond(v, voltage, tolerance)
         excess = voltage - v - response.drop
         newton = excess / (1 + response.drop_slope)
         change = response.conductance * newton
         estimate = response.current + change
         # The linear estimate errs by I'' dv^2/2, and I'' is at most about I'/kT. The 1e-3
         # refuses an estimate that is the difference of two far larger numbers.
-        distance = np.abs(newton) / kt
+        distance = np.abs(newton) / network.kt
         done = np.abs(change) * (distance * (0.5 / tolerance) + 1e-3) <= np.abs(estimate)
-        done &= (distance < 0.01) & (np.abs(response.drop_slope) < 1e300)
+        done &= (distance < _LONGEST_LAST_STEP) & (np.abs(response.drop_slope) < 1e300)
         where = active if iteration else slice(None)
-        current[where], junction[where] = estimate, v + newton
-        rest = np.flatnonzero(~done)
+        current[where], junction[where] = estimate.ravel(), (v + newton).ravel()
+        rest = np.flatnonzero(~done if iteration else ~(done.reshape(shape) | hopeless))
+        active = active[rest]
         if not rest.size:
-            return current, junction
-        active, voltage, v, kt, cell, low, high, excess, newton, drop, slope = (
-            array.take(rest, mode="wrap")
-            for array in (
-                *(active, voltage, v, kt, cell, low, high, excess, newton),
-                *(response.drop, response.drop_slope),
-            )
-        )
+            break
+        grids = voltage, v, low, high, excess, newton, response.drop, response.drop_slope
+        voltage, v, low, high, excess, newton, drop, slope = (g.take(rest[None]) for g in grids)
+        network = network.at(rest)
         # An overflow or a NaN counts as too far from zero.
         root_above = (excess > 0) | (np.isnan(excess) & (v < 0))
         low, high = np.where(root_above, v, low), np.where(root_above, high, v)
         if iteration >= 7 and iteration % 4 == 3:
             v = 0.5 * (low + high)
             continue
-        trial = v + _exponential_step(voltage - v, newton, drop, slope, kt)
-        astray = np.flatnonzero(~((trial > low) & (trial < high)))
-        if astray.size:
+        trial = v + _exponential_step(voltage - v, newton, drop, slope, network.kt)
+        astray = ~((trial > low) & (trial < high))
+        if astray.any():
             plain, lower, upper = (v + newton)[astray], low[astray], high[astray]
             inside = (plain > lower) & (plain < upper)
             trial[astray] = np.where(inside, plain, 0.5 * (lower + upper))
         v = trial
-    current[active] = junction[active] = np.nan
-    return current, junction
+    for found in (current, junction):
+        found[active] = found[hopeless.ravel()] = np.nan
+    return current.reshape(shape), junction.reshape(shape)
 
 
 def _exponential_step(gap: Array, newton: Array, drop: Array, slope: Array, kt: Array) -> Array:
@@ -119,8 +109,8 @@ def _exponential_step(gap: Array, newton: Array, drop: Array, slope: Array, kt: 
     rate = slope / drop
     rate[~(np.abs(rate) * kt < 3)] = 0.0  # near zero bias the drop is itself linear
     step = _series_step(newton, rate, slope)
-    far = np.flatnonzero(np.abs(newton * rate) > 0.5)
-    if far.size:
+    far = np.abs(newton * rate) > 0.5
+    if far.any():
         rate, log_slope = rate[far], np.log(slope[far])
         reach = gap[far] * rate
         w = omega(log_slope + reach)

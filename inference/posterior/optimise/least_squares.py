@@ -24,6 +24,14 @@ class _Effort(NamedTuple):
     tolerance: float
 
 
+class _Tangent(NamedTuple):
+    """The residuals at a point, and the prediction's slopes by the free coordinates."""
+
+    u: Array
+    residual: Array
+    slopes: Array
+
+
 # A point on a ridge only places a proposal, so it may be rough.
 _HELD = _Effort(4, 1e-2)
 
@@ -86,88 +94,85 @@ def _copies_in_order(posterior: Posterior, u: Array) -> Array:
 def optimise_others(posterior: Posterior, u: Array, held: int) -> Optimum:
     """The optimum with one coordinate and the noise scales held; the covariance is zero in them."""
     free = np.delete(np.arange(posterior.layout.physical), held)
-    u, covariance = u.copy(), np.zeros((len(u), len(u)))
-    u[free], jacobian, _ = _descend(posterior, u, free, _HELD, constrained=False)
+    covariance = np.zeros((len(u), len(u)))
+    end, jacobian, _ = _descend(posterior, _tangent(posterior, u, free), free, _HELD, False)
     inverse = np.linalg.inv(np.linalg.qr(jacobian, mode="r"))
     covariance[np.ix_(free, free)] = inverse @ inverse.T
-    return Optimum(u, covariance, float(posterior.log_density(u[None])[0]))
+    return Optimum(end.u, covariance, posterior.log_density_of(end.u, end.residual))
+
+
+def _tangent(posterior: Posterior, u: Array, free: Array, like: Array | None = None) -> _Tangent:
+    return _Tangent(u, *posterior.linearised(u, free, posterior.typical if like is None else like))
 
 
 def _alternate(
     posterior: Posterior, start: Array, rounds: int, effort: _Effort, *, constrained: bool
 ) -> Optimum:
-    u, size = start.copy(), posterior.layout.physical
-    covariance = np.eye(len(u))
+    size, covariance = posterior.layout.physical, np.eye(len(start))
+    end = _tangent(posterior, start.copy(), free := np.arange(size))
     for _ in range(rounds):
-        u[:size], jacobian, finished = _descend(posterior, u, np.arange(size), effort, constrained)
+        end, jacobian, finished = _descend(posterior, end, free, effort, constrained)
+        u = end.u
         # The prior's rows give the Jacobian full rank; QR keeps digits that J'J would lose.
         q, r = np.linalg.qr(jacobian)
         inverse = np.linalg.inv(r)
         covariance[:size, :size] = inverse @ inverse.T
         leverage = np.sum(q[:-size] ** 2, axis=1)
         before = u[size:].copy()
-        u[size:], variances = _best_scales(posterior, u, leverage)
+        u[size:], variances = _best_scales(posterior, u, end.residual, leverage)
         covariance[size:, size:] = np.diag(variances)
         if finished and np.all(np.abs(u[size:] - before) < 0.3 * np.sqrt(variances)):
             break
     covariance += np.diag(1e-12 * np.diag(covariance))
-    return Optimum(u, covariance, float(posterior.log_density(u[None])[0]))
+    return Optimum(u, covariance, posterior.log_density_of(u, end.residual))
 
 
 def _descend(
-    posterior: Posterior, whole: Array, free: Array, effort: _Effort, constrained: bool
-) -> tuple[Array, Array, bool]:
-    """The `free` coordinates' end point, the Jacobian, and whether the optimiser stopped itself."""
+    posterior: Posterior, start: _Tangent, free: Array, effort: _Effort, constrained: bool
+) -> tuple[_Tangent, Array, bool]:
+    """The end point, its Jacobian by the `free` coordinates, and whether it stopped by itself."""
     layout, gaussian, size = posterior.layout, posterior.gaussian, len(free)
-    scales = posterior.scales(layout.constrained(whole))
-    last: dict[bytes, tuple[Array, Array | None]] = {}
+    scales = posterior.scales(layout.constrained(start.u))
+    # The first trust region is as wide as the start is far from zero: make that one prior width.
+    first = np.full(size, 1 / math.sqrt(size))
+    tried = accepted = start
 
-    tangent: list[Array] = []
-
-    def placed(offset: Array) -> Array:
-        u = whole.copy()
-        u[free] = origin + offset
-        return u
-
-    def expected(offset: Array) -> Array | None:
-        return tangent[1] - (offset - tangent[0]) @ tangent[2] if tangent else None
+    def reach(offset: Array) -> _Tangent:
+        nonlocal tried
+        u = start.u.copy()
+        u[free] += offset - first
+        if not np.array_equal(u, tried.u):
+            like = accepted.residual - (u - accepted.u)[free] @ accepted.slopes
+            tried = _tangent(posterior, u, free, like)
+        return tried
 
     def residual(offset: Array) -> Array:
-        u = placed(offset)
-        x = layout.constrained(u)[None]
-        last.clear()
-        raw, _ = last[offset.tobytes()] = (
-            posterior.linearised(u, None, free)
-            if posterior.is_small
-            else (posterior.residuals(x, like=expected(offset))[0], None)
-        )
+        u, raw, _ = reach(offset)
         value = np.concatenate([gaussian.whitened(raw, scales), u[free]])
-        forbidden = constrained and not posterior.allowed(x)[0]
+        forbidden = constrained and not posterior.allowed(layout.constrained(u)[None])[0]
         return np.where(np.isfinite(value) & (not forbidden), value, _FAILED)
 
     def jacobian(offset: Array) -> Array:
-        raw, slopes = last.get(offset.tobytes(), (None, None))
-        if slopes is None:
-            raw, slopes = posterior.linearised(placed(offset), raw, free)
-            tangent[:] = offset.copy(), raw, slopes
-        return np.vstack([-gaussian.whitened(slopes, scales).T, np.eye(size)])
+        nonlocal accepted
+        accepted = reach(offset)
+        return np.vstack([-gaussian.whitened(accepted.slopes, scales).T, np.eye(size)])
 
-    # The first trust region is as wide as the start is far from zero: make that one prior width.
-    origin = whole[free] - 1 / math.sqrt(size)
     with np.errstate(all="ignore"):
         found = least_squares(
             residual,
-            whole[free] - origin,
+            first,
             jacobian,
             method="trf",
             ftol=effort.tolerance,
             xtol=1e-9,
             max_nfev=effort.steps,
         )
-    return origin + found.x, found.jac, found.status > 0
+    return accepted._replace(u=accepted.u.copy()), found.jac, found.status > 0
 
 
-def _best_scales(posterior: Posterior, u: Array, leverage: Array) -> tuple[Array, Array]:
+def _best_scales(
+    posterior: Posterior, u: Array, residual: Array, leverage: Array
+) -> tuple[Array, Array]:
     """Mean and variance of each free noise scale's coordinate, the other parameters integrated out.
 
     The parameters take up `leverage` degrees of freedom; a plain maximum would ignore that and
@@ -176,7 +181,7 @@ def _best_scales(posterior: Posterior, u: Array, leverage: Array) -> tuple[Array
     layout, gaussian, weights = posterior.layout, posterior.gaussian, posterior.noise.weights
     x = layout.constrained(u)
     with np.errstate(all="ignore"):
-        squares = gaussian.squares(posterior.residuals(x[None])[0], posterior.scales(x))
+        squares = gaussian.squares(residual, posterior.scales(x))
     stated = gaussian.deviation(np.zeros(len(posterior.noise_names))) ** 2
     means, variances = u[layout.physical :].copy(), np.ones(len(u) - layout.physical)
     for column, unknown in enumerate(layout.unknowns[layout.physical :]):

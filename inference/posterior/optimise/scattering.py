@@ -34,7 +34,7 @@ def scattered(posterior: Posterior, mode: Optimum, count: int, rng: np.random.Ge
     for _ in range(_MOST_STEPS):
         u = points[active]
         with np.errstate(all="ignore"):
-            residuals = posterior.residuals(layout.constrained(u), SAMPLING_TOLERANCE)
+            residuals = posterior.residuals(layout.constrained(u), SAMPLING_TOLERANCE, residual)
             reached = np.hstack([gaussian.whitened(residuals, scales), u[:, :size]]) @ basis
         miss = scores[active, :size] + at_mode - reached
         distance = np.nan_to_num(np.sqrt(np.mean(miss**2, axis=1)), nan=np.inf)
