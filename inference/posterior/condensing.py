@@ -117,13 +117,13 @@ def _on_nodes(posterior: Posterior, x: Array, residual: Array, most: int | Array
 
 def coarsest(posterior: Posterior, fine: Posterior, u: Array) -> Posterior:
     """The posterior on the fewest nodes that keep the centre and the widths that `fine` has."""
-    curvature, gradient = _quadratic(fine, u)
+    gradient, curvature = fine.quadratic(u)
     whitener = np.linalg.inv(np.linalg.cholesky(curvature))
     x = posterior.layout.constrained(u)
     residual = posterior.residuals(x[None])[0]
 
     def is_faithful(coarse: Posterior) -> bool:
-        own_curvature, own_gradient = _quadratic(coarse, u)
+        own_gradient, own_curvature = coarse.quadratic(u)
         ratios = np.linalg.eigvalsh(whitener @ own_curvature @ whitener.T)
         shift = np.abs(whitener.T @ whitener @ (own_gradient - gradient))
         shift /= np.linalg.norm(whitener, axis=0)
@@ -141,11 +141,3 @@ def coarsest(posterior: Posterior, fine: Posterior, u: Array) -> Posterior:
                 best, counts = coarse, fewer
                 break
     return best
-
-
-def _quadratic(posterior: Posterior, u: Array) -> tuple[Array, Array]:
-    residual, slopes = posterior.linearised(u)
-    scales = posterior.scales(posterior.layout.constrained(u))
-    white = posterior.gaussian.whitened(np.vstack([residual, slopes]), scales)
-    curvature = white[1:] @ white[1:].T
-    return curvature + np.diag(1 + 1e-12 * np.diag(curvature)), white[1:] @ white[0]

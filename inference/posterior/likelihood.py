@@ -117,6 +117,25 @@ class Posterior:
             np.abs(joined) < 1e30, joined, 0.0
         )
 
+    def quadratic(self, u: Array) -> tuple[Array, Array]:
+        """The gradient of the log density, and Gauss and Newton's estimate of minus its Hessian.
+
+        Of a noise scale it knows only the curvature at the best value.
+        """
+        size, (residual, slopes) = self.layout.physical, self.linearised(u, like=self.typical)
+        x, moved = self.layout.constrained(np.array([u, u + _STEP]))
+        white = self.gaussian.whitened(np.vstack([residual, slopes]), self.scales(x))
+        gradient, curvature = np.zeros(len(u)), np.eye(len(u))
+        gradient[:size] = white[1:] @ white[0] - u[:size]
+        curvature[:size, :size] += white[1:] @ white[1:].T
+        counts = np.bincount(self.gaussian.branch, self.noise.weights)
+        for name, count in zip(self.noise_names, counts, strict=True):
+            for column in self.layout.columns.get(name, ()):
+                curvature[column, column] += (
+                    2 * count * (np.log(moved[column] / x[column]) / _STEP) ** 2
+                )
+        return gradient, curvature + np.diag(1e-12 * np.diag(curvature))
+
     def _near(self, residual: Array | None) -> Array | None:
         data = self.observations
         with np.errstate(all="ignore"):

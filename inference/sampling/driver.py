@@ -10,9 +10,10 @@ import numpy as np
 
 from schottky_bayes.arrays import Array
 from schottky_bayes.sampling.convergence import Diagnostics, as_chains, diagnose
-from schottky_bayes.sampling.ensemble import Ensemble
+from schottky_bayes.sampling.ensembles import ENSEMBLES, Ensembles
 from schottky_bayes.sampling.population import Warm, evolved, fitted_to, heaviest, population_size
 from schottky_bayes.sampling.proposal.density import Proposal
+from schottky_bayes.sampling.proposal.patching import Quadratic
 from schottky_bayes.sampling.warmup import adapt
 from schottky_bayes.sampling.weights import LogDensity, Weighed, normalised, tempering_power
 
@@ -22,7 +23,6 @@ Progress: TypeAlias = Callable[[str, float], None]
 Scatter: TypeAlias = Callable[[int, np.random.Generator], Array]
 """Gives a number of points that are spread roughly like the posterior."""
 
-ENSEMBLES = 4
 _STRIDE = 8
 _LEAST_STEPS = 32
 _MOST_KEPT = 16_000
@@ -30,7 +30,7 @@ _MOST_KEPT = 16_000
 _GOOD_START = 0.2
 # Above this efficiency, a proposal needs no help from short steps.
 _EASY = 0.3
-_LOCAL_SHARE = 0.35
+_LOCAL_SHARE = 0.5
 # A run that must grow more than this many times is worth a better proposal.
 _PATIENCE = 2.0
 
@@ -77,6 +77,7 @@ def sample(
     max_evaluations: int = 400_000,
     progress: Progress = silent,
     scatter: Scatter | None = None,
+    quadratic: Quadratic | None = None,
 ) -> Run:
     """Sample until R-hat < 1.01 and the bulk and tail ESS reach `ess`, or until the cap.
 
@@ -89,26 +90,30 @@ def sample(
         warm = Warm(proposal, pool, pool[len(pool) // 2 :].efficiency)
     else:
         points = np.concatenate([scatter(population_size(start), rng), heaviest(first)])
-        warm = evolved(guarded, points, start, rng, max_evaluations // 2, warming)
-    return _Ensembles(guarded, warm, start, rng).run(ess, max_evaluations, progress)
+        warm = evolved(guarded, points, start, rng, max_evaluations // 2, warming, quadratic)
+    return _Sampling(guarded, warm, start, rng, quadratic).run(ess, max_evaluations, progress)
 
 
-class _Ensembles:
+class _Sampling:
     """The ensembles. Their proposal is fitted again whenever the run makes poor progress."""
 
     def __init__(
-        self, density: _Guarded, warm: Warm, start: Proposal, rng: np.random.Generator
+        self,
+        density: _Guarded,
+        warm: Warm,
+        start: Proposal,
+        rng: np.random.Generator,
+        quadratic: Quadratic | None,
     ) -> None:
+        self._quadratic = quadratic
         self._density, self._start, self._rng = density, start, rng
         self._walkers = max(24, 2 * start.dimension + 2)
         possible = np.flatnonzero(np.isfinite(warm.pool.log_density))
         if len(possible) < ENSEMBLES:
             raise FloatingPointError("the posterior is zero or undefined all around its start")
         shares = np.array_split(rng.permutation(possible), ENSEMBLES)
-        self._ensembles = [
-            Ensemble(density, self._starts(warm.pool[share], stream), stream)
-            for share, stream in zip(shares, rng.spawn(ENSEMBLES), strict=True)
-        ]
+        starts = Weighed.joined([self._starts(warm.pool[share], rng) for share in shares])
+        self._ensembles = Ensembles(density, starts, rng)
         self._use(warm.proposal, easy=warm.efficiency > _EASY)
 
     def _starts(self, own: Weighed, rng: np.random.Generator) -> Weighed:
@@ -118,13 +123,12 @@ class _Ensembles:
 
     def _use(self, proposal: Proposal, *, easy: bool) -> None:
         self._proposal, self._easy = proposal, easy
-        for ensemble in self._ensembles:
-            # Short steps cost as much as independent ones, and pay only where those are refused.
-            ensemble.use(proposal, 0.0 if easy else _LOCAL_SHARE)
+        # Short steps cost as much as independent ones, and pay only where those are refused.
+        self._ensembles.use(proposal, 0.0 if easy else _LOCAL_SHARE)
 
     @property
     def _steps(self) -> int:
-        return min(ensemble.steps for ensemble in self._ensembles)
+        return self._ensembles.steps
 
     def run(self, ess: float, cap: int, progress: Progress) -> Run:
         per_step = ENSEMBLES * self._walkers
@@ -132,8 +136,7 @@ class _Ensembles:
         try:
             while True:
                 while self._steps < goal and not self._spent(cap):
-                    for ensemble in self._ensembles:
-                        ensemble.advance(_STRIDE)
+                    self._ensembles.advance(_STRIDE)
                     progress("Sampling", min(self._steps / goal, 1.0))
                 run = self._collect(ess, 12 if self._easy else 6)
                 # An early walker that stuck, under a proposal since mended, spoils the first half.
@@ -148,7 +151,13 @@ class _Ensembles:
                 room = cap - self._density.evaluations > 2 * _LEAST_STEPS * per_step
                 if room and (shortfall > _PATIENCE or not self._easy):
                     visited = run.draws.reshape(-1, self._start.dimension)
-                    proposal = fitted_to(visited, run.log_density.ravel(), self._start, self._rng)
+                    proposal = fitted_to(
+                        visited,
+                        run.log_density.ravel(),
+                        self._start,
+                        self._rng,
+                        quadratic=self._quadratic,
+                    )
                     self._use(proposal, easy=False)
                     goal = max(goal, self._steps + _LEAST_STEPS)
         except KeyboardInterrupt:
@@ -165,10 +174,9 @@ class _Ensembles:
         burn = max(4, steps // dropped)
         drawn = (steps - burn) * ENSEMBLES * self._walkers
         thin = math.ceil(drawn / max(_MOST_KEPT, 5 * ess))
-        histories = [ensemble.history(slice(burn, steps, thin)) for ensemble in self._ensembles]
-        positions, log_density = (np.array(part) for part in zip(*histories, strict=True))
+        positions, log_density = self._ensembles.history(slice(burn, steps, thin))
         diagnostics = diagnose(positions)
-        proposed = [drawn for ensemble in self._ensembles for drawn in ensemble.proposed]
+        proposed = self._ensembles.proposed
         return Run(
             draws=as_chains(positions),
             log_density=as_chains(log_density),

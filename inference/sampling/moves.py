@@ -10,9 +10,7 @@ from schottky_bayes.sampling.local_steps import local_step
 from schottky_bayes.sampling.proposal.density import Proposal
 from schottky_bayes.sampling.weights import LogDensity, Weighed
 
-_STEPS_AHEAD = 8
-# The share of short steps that ignore the fitted maps, which mislead far out in the tails.
-_PLAIN_SHARE = 0.25
+_STEPS_AHEAD = 4
 
 
 class IndependenceMove(emcee.moves.Move):  # type: ignore[misc]
@@ -53,14 +51,28 @@ class IndependenceMove(emcee.moves.Move):  # type: ignore[misc]
 
 
 class LocalMove(emcee.moves.Move):  # type: ignore[misc]
-    """A short step of every walker, in the coordinates in which the proposal is round."""
+    """A short step of every walker, which follows the shape of the proposal."""
 
     def __init__(self, density: LogDensity, proposal: Proposal, rng: np.random.Generator) -> None:
-        self._density, self._parts, self._rng = density, proposal.parts, rng
+        self._density, self._proposal, self._rng = density, proposal, rng
 
     def propose(self, model: Any, state: emcee.State) -> tuple[emcee.State, Array]:
-        plain = len(self._parts) > 1 and self._rng.random() < _PLAIN_SHARE
         state.coords, state.log_prob, accepted = local_step(
-            self._parts[plain], self._density, state.coords, state.log_prob, self._rng
+            self._proposal, self._density, state.coords, state.log_prob, self._rng
         )
+        return state, accepted
+
+
+class WithinEnsembles(emcee.moves.Move):  # type: ignore[misc]
+    """Applies a move to each ensemble alone, so that no walker learns of another ensemble."""
+
+    def __init__(self, move: emcee.moves.Move, ensembles: int) -> None:
+        self._move, self._ensembles = move, ensembles
+
+    def propose(self, model: Any, state: emcee.State) -> tuple[emcee.State, Array]:
+        accepted = np.empty(len(state.coords), dtype=bool)
+        for own in np.split(np.arange(len(accepted)), self._ensembles):
+            ensemble = emcee.State(state.coords[own], log_prob=state.log_prob[own])
+            ensemble, accepted[own] = self._move.propose(model, ensemble)
+            state.coords[own], state.log_prob[own] = ensemble.coords, ensemble.log_prob
         return state, accepted

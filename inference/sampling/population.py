@@ -12,6 +12,7 @@ import numpy as np
 from schottky_bayes.arrays import Array
 from schottky_bayes.sampling.local_steps import local_step
 from schottky_bayes.sampling.proposal.density import Proposal
+from schottky_bayes.sampling.proposal.patching import Quadratic, patched
 from schottky_bayes.sampling.warmup import adapt, refined
 from schottky_bayes.sampling.weights import LogDensity, Weighed
 
@@ -51,6 +52,7 @@ def evolved(
     rng: np.random.Generator,
     budget: int,
     on_round: Callable[[], None],
+    quadratic: Quadratic | None = None,
 ) -> Warm:
     """Fit a proposal to the points and move them with it in turn, until it stops improving."""
     log_density = density(points)
@@ -69,7 +71,7 @@ def evolved(
         taken = log_ratio > -rng.standard_exponential(len(points))
         points = np.where(taken[:, None], offered.points, points)
         log_density = np.where(taken, offered.log_density, log_density)
-        points, log_density, _ = local_step(proposal.parts[0], density, points, log_density, rng)
+        points, log_density, _ = local_step(proposal, density, points, log_density, rng)
         forgotten = max(number % 2, len(history) + 1 - _REMEMBERED_ROUNDS)
         history = [*history[forgotten:], Weighed.even(points, log_density)]
         acceptance = float(taken.mean())
@@ -79,7 +81,7 @@ def evolved(
             break
     seen = _by_walker(history)
     return Warm(
-        fitted_to(seen.points, seen.log_density, start, rng),
+        fitted_to(seen.points, seen.log_density, start, rng, quadratic=quadratic),
         history[-1],
         min(offered.efficiency, acceptance),
     )
@@ -92,6 +94,7 @@ def fitted_to(
     rng: np.random.Generator,
     *,
     simple: bool = False,
+    quadratic: Quadratic | None = None,
 ) -> Proposal:
     """The proposal for points that follow the density. Some may be there more than once."""
     _, first, counts = np.unique(
@@ -99,13 +102,16 @@ def fitted_to(
     )
     order = np.argsort(first)
     first, counts = first[order], counts[order]
-    return refined(
+    fitted = refined(
         Weighed(points[first], log_density[first], log_density[first] - np.log(counts)),
         start,
         rng,
         simple=simple,
         easy=False,
     )
+    if quadratic is None:
+        return fitted
+    return patched(fitted, points[first], log_density[first], counts, quadratic)
 
 
 def _by_walker(history: list[Weighed]) -> Weighed:

@@ -23,7 +23,8 @@ from schottky_bayes.results.estimate import estimate_of
 from schottky_bayes.results.fit_result import FitResult
 from schottky_bayes.results.state import FitState
 from schottky_bayes.results.status import marked
-from schottky_bayes.sampling.driver import ENSEMBLES, Progress, Run, sample, silent
+from schottky_bayes.sampling.driver import Progress, Run, sample, silent
+from schottky_bayes.sampling.ensembles import ENSEMBLES
 from schottky_bayes.sampling.evidence import evidence_of
 from schottky_bayes.sampling.proposal.density import Proposal
 from schottky_bayes.sampling.weights import normalised
@@ -67,6 +68,7 @@ def run_sampler(
             max_evaluations=problem.settings.max_evaluations,
             progress=progress,
             scatter=partial(scattered_points, start),
+            quadratic=start.sampled.quadratic,
         )
     except FloatingPointError:
         raise InputError(

@@ -10,7 +10,7 @@ import pytest
 
 from schottky_bayes.atomic import files_in
 from schottky_bayes.report import writing
-from schottky_bayes.sampling.ensemble import Ensemble
+from schottky_bayes.sampling.ensembles import Ensembles
 from schottky_bayes.workflow import compare
 from schottky_bayes.workflow.parallel import Workers
 from support import PUBLISHED
@@ -55,12 +55,12 @@ def test_a_comparison_goes_on_to_the_result_of_an_unbroken_run_in_workers(run, m
 
 
 def test_a_fit_keeps_its_draws_but_never_in_the_place_of_finished_results(run, monkeypatch):
-    words, advance = ("fit", DIODE, *DEVICE, "--no-report"), Ensemble.advance
+    words, advance = ("fit", DIODE, *DEVICE, "--no-report"), Ensembles.advance
 
     def cut_short(*more):
         with monkeypatch.context() as patch:
             patch.setattr(
-                Ensemble, "advance", lambda e, n: (interrupt if e.steps >= 8 else advance)(e, n)
+                Ensembles, "advance", lambda e, n: (interrupt if e.steps >= 8 else advance)(e, n)
             )
             return run(*words, *more)
 

@@ -8,7 +8,7 @@ import pytest
 import schottky_bayes as sb
 from schottky_bayes.physics.registry import all_models
 from schottky_bayes.report.methods import Methods, methods
-from schottky_bayes.sampling.ensemble import Ensemble
+from schottky_bayes.sampling.ensembles import Ensembles
 from support import PUBLISHED, SIMULATED
 
 WILKINSON = PUBLISHED / "wilkinson-d7as1.csv"
@@ -51,14 +51,14 @@ def test_every_kind_of_fit_has_a_report(tmp_path, file, options, figure, words, 
 
 
 def test_an_interrupted_run_says_so_in_every_file(tmp_path, monkeypatch):
-    advance = Ensemble.advance
+    advance = Ensembles.advance
 
     def interrupting(self, steps):
         if self.steps >= 8:
             raise KeyboardInterrupt
         advance(self, steps)
 
-    monkeypatch.setattr(Ensemble, "advance", interrupting)
+    monkeypatch.setattr(Ensembles, "advance", interrupting)
     sb.save(sb.fit(WILKINSON), tmp_path)
     for name in ("report.html", "parameters.tex", "methods.tex", "spice.lib", "spice-draws.lib"):
         assert "not converge" in (tmp_path / name).read_text(encoding="utf-8").lower()

@@ -17,6 +17,8 @@ from schottky_bayes.physics.solve.cells import Cells
 _MIN_RESISTANCE = 1e-30
 # A numerical slope is taken over this share of the voltage in which a current changes by e.
 _SLOPE_STEP = 1e-6
+# The share by which the drop at a guessed current may be too large.
+_DROP_ERROR = 0.2
 # Picking single points out of a grid pays only if it is large, and they are sparse.
 _FEW, _DENSE = 400, 0.45
 
@@ -94,8 +96,25 @@ class Network:
         if self._elements:
             near = np.minimum(voltage, 0.5 * self._barrier_height)
             v -= self._nonlinear_drop(current, near, self._depletion(near))
+        if self._junction is not None and self._has_slope:
+            rows = np.flatnonzero((voltage - v > self.kt).any(axis=1))
+            if rows.size:
+                v[rows] += self._towards_barrier(
+                    self._junction, voltage[rows], v[rows], current[rows]
+                )
         # fmin and fmax also replace a guess that is NaN.
         return np.asarray(np.fmax(np.fmin(v, np.maximum(voltage, 0.0)), np.minimum(voltage, 0.0)))
+
+    def _towards_barrier(
+        self, junction: Junction, voltage: Array, v: Array, current: Array
+    ) -> Array:
+        """A small error of a large drop is many kT, so there the barrier tells `v` better."""
+        drop, probe = voltage - v, np.maximum(np.minimum(v, self._barrier_height), 3 * self.kt)
+        own, slope = junction.evaluate(probe, self.coefficients)
+        e_fold = own / slope
+        # Other paths may carry the current, and then the barrier alone would ask for too much.
+        shift = np.minimum(probe + e_fold * np.log(current / own) - v, _DROP_ERROR * drop)
+        return np.where((drop > self.kt) & np.isfinite(shift), shift * drop / (drop + e_fold), 0.0)
 
     def slope_step(self, v: Array) -> Array:
         return _SLOPE_STEP * self._voltage_scale(v)

@@ -13,6 +13,8 @@ TOLERANCE = 1e-12  # on the current, relative
 _SMALL = 1000
 _LONGEST_LAST_STEP = 0.05  # in kT
 _MAX_ITERATIONS = 400  # every fourth is a bisection, so any bracket closes well before this
+# A rough solve starts from the readings, and only a hopeless model stays far from them for long.
+_ROUGH, _MAX_ROUGH_ITERATIONS = 1e-5, 40
 
 
 def closed_form_coefficients(
@@ -66,7 +68,7 @@ def solve_bracketed(
         network, voltage, v = network.at(active), voltage.reshape(1, -1), v.reshape(1, -1)
     # The margin lets Newton steps cross zero on their way to a root that is all but zero.
     low, high = np.minimum(voltage, 0.0) - network.kt, np.maximum(voltage, 0.0) + network.kt
-    for iteration in range(_MAX_ITERATIONS):
+    for iteration in range(_MAX_ITERATIONS if tolerance < _ROUGH else _MAX_ROUGH_ITERATIONS):
         response = network.respond(v, voltage, tolerance)
         excess = voltage - v - response.drop
         newton = excess / (1 + response.drop_slope)

@@ -96,3 +96,14 @@ class Mixture:
         for k, (centre, factor) in enumerate(zip(self.centres, self.factors, strict=True)):
             points[component == k] = centre + points[component == k] @ factor.T
         return points
+
+    def stepped(
+        self, points: Array, component: Array, length: Array, rng: np.random.Generator
+    ) -> Array:
+        """A reversible step of each point within its component. A length of 1 renews it whole."""
+        nu, offsets = self.degrees[component], points - self.centres[component]
+        distances = self.squared_distances(points)[component, np.arange(len(points))]
+        scale = length * np.sqrt((nu + distances) / rng.chisquare(nu + self.dimension))
+        noise = np.einsum("wij,wj->wi", self.factors[component], rng.standard_normal(points.shape))
+        kept = np.sqrt(1 - length**2)
+        return np.asarray(points + (kept - 1)[:, None] * offsets + scale[:, None] * noise)

@@ -1,23 +1,25 @@
-"""One emcee ensemble with its own random stream."""
+"""Ensembles of emcee walkers that never interact, and step together to share numpy calls."""
 
 import emcee
 import numpy as np
 
 from schottky_bayes.arrays import Array
-from schottky_bayes.sampling.moves import IndependenceMove, LocalMove
+from schottky_bayes.sampling.moves import IndependenceMove, LocalMove, WithinEnsembles
 from schottky_bayes.sampling.proposal.density import Proposal
 from schottky_bayes.sampling.weights import LogDensity, Weighed
 
+ENSEMBLES = 4
 _DIFFERENTIAL_SHARE = 0.05
 
 
-class Ensemble:
+class Ensembles:
     """Walkers under independence proposals, mixed with short steps and differential evolution.
 
     DESnookerMove is left out on purpose: in emcee 3.1.6 it narrows a unit Gaussian to 0.86.
     """
 
     def __init__(self, density: LogDensity, start: Weighed, rng: np.random.Generator) -> None:
+        """`start` holds the walkers of one ensemble after another."""
         self._density, self._rng = density, rng
         stream = np.random.RandomState(rng.integers(2**32)).get_state()
         self._state = emcee.State(
@@ -31,7 +33,7 @@ class Ensemble:
         self._independent = IndependenceMove(self._density, proposal, self._rng)
         moves = [
             (self._independent, 1 - local_share - _DIFFERENTIAL_SHARE),
-            (emcee.moves.DEMove(), _DIFFERENTIAL_SHARE),
+            (WithinEnsembles(emcee.moves.DEMove(), ENSEMBLES), _DIFFERENTIAL_SHARE),
         ]
         if local_share:
             moves.append((LocalMove(self._density, proposal, self._rng), local_share))
@@ -58,5 +60,9 @@ class Ensemble:
             self._log_densities.append(state.log_prob.copy())
 
     def history(self, steps: slice) -> tuple[Array, Array]:
-        """Positions (walkers, steps, dimension) and log densities (walkers, steps)."""
-        return np.stack(self._positions[steps], axis=1), np.stack(self._log_densities[steps], 1)
+        """Positions (ensembles, walkers, steps, dimension), and their log densities."""
+        positions, log_densities = (
+            np.stack(own[steps], axis=1) for own in (self._positions, self._log_densities)
+        )
+        shape = ENSEMBLES, -1, positions.shape[1]
+        return positions.reshape(*shape, positions.shape[2]), log_densities.reshape(shape)
