@@ -5,6 +5,7 @@ true component is forbidden to the search. To save time the sampler stops at 6,0
 """
 
 import re
+import time
 
 import numpy as np
 from devices import log_uniform, measure, random_contact, random_parts
@@ -31,6 +32,7 @@ def outcome(label, verbose, trial):
     shape = {"length": log_uniform(rng, 0.1, 0.5), "rms": log_uniform(rng, 0.01, 0.04)}
     data = measure(device, rng, cv=0, misfit=str(rng.choice(["voltage", "current"])), **shape)
     withheld = components[:1] if trial % 3 == 2 else []
+    began = time.process_time()
     found = sb.analyse(data, forbid=withheld, **device.settings, **EFFORT)
 
     named = set(re.findall(r"([\w-]+) \([>\d]", " ".join(found.search.findings)))
@@ -60,6 +62,7 @@ def outcome(label, verbose, trial):
             shown,
             result["holds"],
             found.search.left_out,
+            f"{time.process_time() - began:.0f} s",
         )
     return result
 

@@ -73,7 +73,7 @@ class Widening:
     """How much less a change of the whitened residuals counts, because of a shared misfit."""
 
     directions: Array
-    """Orthonormal columns that span the changes which the parameters can make at the optimum."""
+    """Orthonormal columns that span the changes which that misfit can imitate."""
     along: Array
     """The factor on a change in each of those directions."""
     across: float
@@ -169,17 +169,22 @@ class Gaussian:
             residuals = residuals - self._along_thermal(
                 residuals, precision, stiffness + np.sqrt(stiffness)
             )
-        white = residuals * self._root_weights * self._at_points(np.sqrt(precision))
-        if (widening := self._widening) is not None:
-            along = white @ widening.directions * (widening.along - widening.across)
-            white = white * widening.across + along @ widening.directions.T
-        return np.asarray(white)
+        return self._damped(residuals * self._root_weights * self._at_points(np.sqrt(precision)))
+
+    def _damped(self, white: Array) -> Array:
+        if (widening := self._widening) is None:
+            return white
+        along = white @ widening.directions * (widening.along - widening.across)
+        return np.asarray(white * widening.across + along @ widening.directions.T)
 
     def squares(self, residuals: Array, scales: Array) -> Array:
         """What each point adds to the sum of squares that sets its noise scale."""
         cleaned = self.less_thermometer(residuals, scales)
-        cleaned = cleaned * (1.0 if self._widening is None else self._widening.across)
-        return np.asarray(np.where(np.isfinite(cleaned), cleaned, 1e3) ** 2 + self._scatter)
+        cleaned = np.where(np.isfinite(cleaned), cleaned, 1e3)
+        if self._widening is not None:
+            root = self._root_weights / self.deviation(scales)
+            cleaned = self._damped(cleaned * root) / root
+        return np.asarray(cleaned**2 + self._scatter)
 
     def weighed(self, residuals: Array, scales: Array) -> Array:
         """Residuals times the inverse of their covariance, without the shared misfit."""

@@ -15,15 +15,17 @@ import numpy as np
 
 from schottky_bayes.arrays import Array
 from schottky_bayes.posterior.condensing import Stretches
-from schottky_bayes.posterior.likelihood import Posterior
+from schottky_bayes.posterior.likelihood import SAMPLING_TOLERANCE, Posterior
 from schottky_bayes.posterior.noise import Noise, Widening
 from schottky_bayes.posterior.observations import BRANCHES
-from schottky_bayes.posterior.smooth_errors import Branch, sized_errors
+from schottky_bayes.posterior.smooth_errors import Branch, any_smooth_error, sized_errors
 
 _STRETCHES = 400
 _STRETCHES_OF_A_SEGMENT = (8, 30)
 # The size of the smooth error that a real curve typically has. Tables have no curves.
 _TYPICAL = {"forward": 0.05, "reverse": 0.08, "cv": 0.008, "rac": 0.03}
+# This share of it is allowed for in a ranking, whether or not the residuals show it.
+_ALWAYS_PRESENT = 0.5
 # A direction whose variance grows by less than this share is left as it is.
 _NEGLIGIBLE = 0.05
 # Between these log Bayes factors, smooth errors pass from being ignored to counting in full.
@@ -51,9 +53,11 @@ class ErrorModel:
     def sway(self, posterior: Posterior, u: Array) -> Array:
         """How far each row of `shared` would move the log evidence of a fit to the same data."""
         own = posterior.on(self.points.observations, self.points.noise)
+        own = replace(own, widening=self.points.widening)
         x = own.layout.constrained(u)
         white = own.gaussian.whitened(
-            np.vstack([np.nan_to_num(own.residuals(x[None])), self.shared]), own.scales(x)
+            np.vstack([np.nan_to_num(own.residuals(x[None], SAMPLING_TOLERANCE)), self.shared]),
+            own.scales(x),
         )
         return np.asarray(white[1:] @ white[0])
 
@@ -154,6 +158,27 @@ def widened(posterior: Posterior, u: Array, widening: Array) -> Posterior:
     before, after = (own.log_density(u[None])[0] for own in (posterior, wider))
     constant = float(before - after + np.log(along).sum())
     return replace(posterior, widening=Widening(basis @ turned, along, across, squares, constant))
+
+
+def allowing_for_misfit(posterior: Posterior, u: Array) -> Posterior:
+    """The posterior with a small, smooth misfit that all curves share, integrated out.
+
+    It serves to rank contacts. One with spare parts can imitate such a misfit so well that no
+    residual shows it, and its evidence would count that gain once for every curve.
+    """
+    data, x = posterior.observations, posterior.layout.constrained(u)
+    model, shapes = posterior.scaled_prediction(x[None])[0], [np.zeros((1, len(data)))]
+    for code in np.unique(data.branch):
+        if size := _ALWAYS_PRESENT * _TYPICAL.get(BRANCHES[code], 0.0):
+            own = data.branch == code
+            features = any_smooth_error((data.voltage[own], model[own]))
+            shapes.append(np.zeros((len(features), len(data))))
+            shapes[-1][:, own] = size * features
+    white = posterior.gaussian.whitened(np.vstack(shapes), posterior.scales(x))
+    directions, sizes, _ = np.linalg.svd(white.T, full_matrices=False)
+    felt = sizes > _FELT
+    along = (1 + sizes[felt] ** 2) ** -0.5
+    return replace(posterior, widening=Widening(directions[:, felt], along, 1.0, np.zeros(len(data))))
 
 
 def _stretch_means(posterior: Posterior, u: Array) -> tuple[Posterior, Array]:

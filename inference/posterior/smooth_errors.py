@@ -79,6 +79,12 @@ def _features(kernel: int, axis: Array) -> Array:
     return np.array([np.interp(place, _GRID, row) for row in _basis(kernel)])
 
 
+def any_smooth_error(axes: Sequence[Array]) -> Array:
+    """Rows `f` for an error of unit variance, of any of the kernels, along any of these axes."""
+    rows = [_features(kernel, axis) for kernel in range(len(_KERNELS)) for axis in axes]
+    return np.asarray(np.vstack(rows) / np.sqrt(len(rows)))
+
+
 def _shared_options(kernel: int, branch: Branch) -> list[Array]:
     span = np.ptp(branch.temperature)
     warmth = 2 * (branch.temperature - branch.temperature.min()) / (span or 1.0) - 1

@@ -25,7 +25,7 @@ from schottky_bayes.posterior.optimise.start import weighed
 from schottky_bayes.posterior.problem import Problem, build_problem
 from schottky_bayes.posterior.selection import check_names
 from schottky_bayes.posterior.settings import Settings, names
-from schottky_bayes.posterior.shared_misfit import error_model
+from schottky_bayes.posterior.shared_misfit import allowing_for_misfit, error_model
 from schottky_bayes.priors import LogNormal
 from schottky_bayes.progress import progress_bar
 from schottky_bayes.results.comparison import Comparison, Score, Search, Tried
@@ -172,8 +172,11 @@ class _Analysis(Job):
         errors = error_model(posterior, optimum.u, sized=problem.settings.noise == "shared")
         count = int(np.clip(_ALL_NODES // len(posterior.observations.segments), *_NODES))
         nodes = condensed(posterior, optimum.u, count)
+        if problem.settings.noise == "shared":
+            nodes = allowing_for_misfit(nodes, optimum.u)
+            errors = replace(errors, points=allowing_for_misfit(errors.points, optimum.u))
         explorer = Explorer(
-            Screen(problem, nodes.observations, nodes.noise),
+            Screen(problem, nodes),
             scope,
             self.workers,
             self._reporter(0.55),

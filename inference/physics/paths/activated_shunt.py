@@ -37,4 +37,4 @@ class ActivatedShunt(Shunt):
 
     def starts(self, apparent: Apparent, p: Values) -> list[dict[str, float]]:
         sizes = super().starts(apparent, p)
-        return [size | {"e_sh": e_sh} for e_sh in (0.2, 0.5) for size in sizes]
+        return [size | {"e_sh": e_sh} for e_sh in (0.2, 0.5, 0.05, -0.15) for size in sizes[-1:]]

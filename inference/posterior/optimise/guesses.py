@@ -3,7 +3,8 @@
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, lru_cache
+from typing import NamedTuple
 
 import numpy as np
 
@@ -15,10 +16,12 @@ from schottky_bayes.physics.component import Apparent, Component
 from schottky_bayes.physics.constants import K_B
 from schottky_bayes.physics.contact import has_values
 from schottky_bayes.physics.model import Model
+from schottky_bayes.physics.semilog import apparent_barrier, semilog_line
 from schottky_bayes.posterior.layout import Unknown
 from schottky_bayes.posterior.likelihood import Posterior
 from schottky_bayes.posterior.observations import stated_area
 from schottky_bayes.posterior.problem import Problem
+from schottky_bayes.priors import LogNormal, Normal, Prior
 
 # Models describe the reverse branch least often, so it starts with little pull.
 _FIRST_SCALES = {
@@ -32,6 +35,29 @@ _FIRST_SCALES = {
 _FARTHEST = 4.0
 
 
+class BarrierLine(NamedTuple):
+    """What semilog lines of the barrier's own current would show, at each temperature in K."""
+
+    temperature: Array
+    barrier: Array
+    ideality: Array
+
+    @classmethod
+    def of(cls, posterior: Posterior, u: Array) -> "BarrierLine | None":
+        """None if the fit has no barrier height, or no current."""
+        contact, layout, data = posterior.contact, posterior.layout, posterior.observations
+        temperature = np.unique(data.temperature[data.floor > 0])
+        if not temperature.size or "phi_b" not in layout:
+            return None
+        p = layout.binder(layout.at_temperatures(temperature))(layout.constrained(u)[None])
+        with np.errstate(all="ignore"):
+            p = contact.values_at(p, temperature)
+            log_saturation, ideality = semilog_line(contact.barrier, temperature, p)
+            barrier = apparent_barrier(log_saturation, temperature, p)
+        line = cls(*(np.ravel(a) for a in np.broadcast_arrays(temperature, barrier, ideality)))
+        return line if np.isfinite(line).all() else None
+
+
 class Guesses:
     """What the classical analysis suggests for the parameters of any contact on these data."""
 
@@ -41,8 +67,13 @@ class Guesses:
         # The lines are drawn at once, so that a copy in a worker has them.
         self.of(problem.posterior, {})
 
-    def of(self, posterior: Posterior, known: Mapping[str, float]) -> "Guess":
-        """`known` holds values from an earlier fit, by the names of the unknowns."""
+    def of(
+        self, posterior: Posterior, known: Mapping[str, float], line: BarrierLine | None = None
+    ) -> "Guess":
+        """`known` holds values from an earlier fit, by the names of the unknowns.
+
+        `line` is that fit's barrier alone, which serves better than curves that other paths bend.
+        """
         layout = posterior.layout
         values = {
             unknown.parameter: float(unknown.prior.from_unconstrained(0.0))
@@ -57,6 +88,9 @@ class Guesses:
             self._lines[key] = _apparent(self._problem, values, cv_barrier)
         apparent, resistances = self._lines[key]
         values |= {u.parameter: known[u.name] for u in layout.unknowns if u.name in known}
+        if line is not None:
+            apparent = replace(apparent, **line._asdict())
+            resistances = np.full(len(line.temperature), apparent.r_s)
         if "r_s" in known:
             apparent = replace(apparent, r_s=known["r_s"])
         return Guess(posterior, known, values, apparent, resistances)
@@ -100,7 +134,7 @@ class Guess:
             typical |= self.options(part)[0]
         return np.array(
             [
-                np.clip(u.prior.to_unconstrained(self.known[u.name]), -8, 8)
+                _score(u.prior, self.known[u.name], 8.0)
                 if u.name in self.known
                 else self._coordinate(u, typical)
                 for u in self.posterior.layout.unknowns
@@ -115,23 +149,37 @@ class Guess:
                 u[column] = self._coordinate(layout.unknowns[column], option)
         return u
 
-    def _coordinate(self, unknown: Unknown, guess: Mapping[str, float]) -> float:
-        apparent = self.apparent
-        per_curve = {
-            "phi_b": apparent.barrier,
-            "n": apparent.ideality,
+    @cached_property
+    def _of_each_curve(self) -> dict[str, Array]:
+        return {
+            "phi_b": self.apparent.barrier,
+            "n": self.apparent.ideality,
             "r_s": self.resistances,
-            "i_s": _saturation(apparent, self.values),
+            "i_s": _saturation(self.apparent, self.values),
         }
-        value = guess.get(unknown.parameter, math.nan)
-        if unknown.temperature is not None and unknown.parameter in per_curve:
-            column = per_curve[unknown.parameter]
+
+    def _coordinate(self, unknown: Unknown, guess: Mapping[str, float]) -> float:
+        apparent, value = self.apparent, guess.get(unknown.parameter, math.nan)
+        if unknown.temperature is not None and unknown.parameter in self._of_each_curve:
+            column = self._of_each_curve[unknown.parameter]
             own = column[np.argmin(np.abs(apparent.temperature - unknown.temperature))]
             value = value + own - np.median(column) if unknown.parameter == "phi_b" else own
         if not math.isfinite(value):
             return 0.0
         farthest = 2.0 if unknown.stated else _FARTHEST
-        return float(np.clip(unknown.prior.to_unconstrained(value), -farthest, farthest))
+        return _score(unknown.prior, float(value), farthest)
+
+
+def _score(prior: Prior, value: float, farthest: float) -> float:
+    """The coordinate of a value, but no further out than that."""
+    convert = _remembered if type(prior) in (Normal, LogNormal) else _remembered.__wrapped__
+    return min(max(convert(prior, value), -farthest), farthest)
+
+
+@lru_cache(maxsize=4096)
+def _remembered(prior: Prior, value: float) -> float:
+    """A search converts the same values for hundreds of contacts."""
+    return float(prior.to_unconstrained(value))
 
 
 def _mott_schottky(problem: Problem, values: dict[str, float]) -> tuple[float | None, float | None]:

@@ -22,7 +22,7 @@ from schottky_bayes.posterior.condensing import spread_over
 from schottky_bayes.posterior.likelihood import Posterior
 from schottky_bayes.posterior.noise import Noise
 from schottky_bayes.posterior.observations import Observations
-from schottky_bayes.posterior.optimise.guesses import Guess, Guesses
+from schottky_bayes.posterior.optimise.guesses import BarrierLine, Guess, Guesses
 from schottky_bayes.posterior.optimise.least_squares import Optimum, optimise
 from schottky_bayes.posterior.problem import Problem
 from schottky_bayes.posterior.settings import Settings
@@ -70,31 +70,38 @@ def without_shunt(values: Mapping[str, float]) -> list[dict[str, float]]:
 
 
 class Screen:
-    def __init__(
-        self, problem: Problem, points: Observations | None = None, noise: Noise | None = None
-    ) -> None:
-        """Without `points`, it thins those of the problem and counts each as independent."""
+    def __init__(self, problem: Problem, frozen: Posterior | None = None) -> None:
+        """`frozen` gives the points, the noise and the widening for every contact.
+
+        Without it, the screen thins the problem's points and counts each as independent.
+        """
         self.problem = problem
         self._guesses = Guesses(problem)
-        self.points = _thinned(problem) if points is None else points
-        self.noise = noise
-        self.worth = -math.inf
-        """A start whose log evidence is below this after a few steps is followed no further."""
+        self._is_frozen = frozen is not None
+        self._points = frozen.observations if frozen else _thinned(problem)
+        self._noise = frozen.noise if frozen else Noise.independent(len(self._points))
+        self._widening = frozen.widening if frozen else None
 
     def posterior_of(self, contact: Contact, settings: Settings | None = None) -> Posterior:
         return self.on_points(self.problem.with_contact(contact, settings).posterior)
 
     def on_points(self, posterior: Posterior) -> Posterior:
-        return posterior.on(self.points, self.noise or Noise.independent(len(self.points)))
+        return replace(posterior.on(self._points, self._noise), widening=self._widening)
 
     def trials(
-        self, posterior: Posterior, known: Mapping[str, float], effort: int = 3
+        self,
+        posterior: Posterior,
+        known: Mapping[str, float],
+        effort: int = 3,
+        line: BarrierLine | None = None,
+        worth: float = -math.inf,
     ) -> list[Trial]:
         """The distinct optima, best first, from `known` and the starts of the parts it lacks.
 
-        `effort` is how many starts of a new part are followed.
+        `effort` is how many starts of a new part are followed. `line` starts a new barrier, and
+        `worth` is as for `followed`.
         """
-        guess = self._guesses.of(posterior, known)
+        guess = self._guesses.of(posterior, known, line)
         starts = [] if known else [guess.first]
         for part in filter(guess.is_new, posterior.contact.parts):
             if not known:
@@ -106,22 +113,27 @@ class Screen:
                 )
             else:
                 starts += self._sized(guess, part)[0][:effort]
-        found = self.followed(posterior, starts or [guess.first], effort + 1)
+        found = self.followed(posterior, starts or [guess.first], effort + 1, worth)
         if known or not found:
             return found
         # Under the wide noise scales of a first start, a faint shunt slides out of sight.
         again = (self.trials(posterior, v, 1) for v in without_shunt(found[0].values))
         return distinct([*found, *(trial for trials in again for trial in trials)])
 
-    def followed(self, posterior: Posterior, starts: Sequence[Array], most: int) -> list[Trial]:
-        """Up to `most` distinct optima that these starts lead to, best first."""
+    def followed(
+        self, posterior: Posterior, starts: Sequence[Array], most: int, worth: float = -math.inf
+    ) -> list[Trial]:
+        """Up to `most` distinct optima that these starts lead to, best first.
+
+        A lone start whose log evidence is below `worth` after a few steps is followed no further.
+        """
         if len(starts) > 1:
             # Most starts soon meet, and only the distinct ones need their noise scales settled.
             first = distinct(self.settled(posterior, u, 1, 30) for u in starts)
             starts = [trial.optimum.u for trial in first[:most]]
-        elif self.worth > -math.inf:
+        elif worth > -math.inf:
             glance = self.settled(posterior, starts[0], 1, 12)
-            if glance.optimum.log_mass < self.worth:
+            if glance.optimum.log_mass < worth:
                 return distinct([glance])
             starts = [glance.optimum.u]
         return distinct(self.settled(posterior, u, 3, 25) for u in starts)
@@ -153,7 +165,7 @@ class Screen:
         return Trial(posterior, optimise(posterior, u, rounds, steps, rough=True))
 
     def _with_thermometer(self, posterior: Posterior, u: Array) -> Posterior:
-        if self.noise is not None:
+        if self._is_frozen:
             return posterior
         return posterior.with_noise(self.problem.noise_at(posterior, u))
 
@@ -245,12 +257,8 @@ class Screen:
         for part in found[0].posterior.contact.parts if found else ():
             if part.parameter_names and not _only_follows(part):
                 leader = found[0]
-                found = distinct(
-                    [
-                        *found,
-                        *self.trials(leader.posterior, values_without(leader.values, part), effort),
-                    ]
-                )
+                others = values_without(leader.values, part)
+                found = distinct([*found, *self.trials(leader.posterior, others, effort)])
         return found
 
 

@@ -4,14 +4,23 @@ A barrier model can imitate a missing path, and then no path pays for itself. So
 models are grown side by side, and the barrier is swapped under each good set of components.
 """
 
-from collections.abc import Callable, Iterable, Sequence
+import math
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from typing import TypeAlias
 
 from schottky_bayes.physics.component import TemperatureLaw
+from schottky_bayes.physics.contact import Contact
 from schottky_bayes.posterior.optimise.screen import Screen, values_without, without_shunt
 from schottky_bayes.posterior.shared_misfit import ErrorModel
 from schottky_bayes.workflow.parallel import Failure, Workers
 from schottky_bayes.workflow.search.scope import MOST_COMPONENTS, Scope
-from schottky_bayes.workflow.search.screening import Prospect, Screened, prospects, screened
+from schottky_bayes.workflow.search.screening import (
+    Prospect,
+    Screened,
+    has_second_contact,
+    prospects,
+    screened,
+)
 
 _BEAM = 3
 # How many new contacts are fitted in a round of growth, and how many other barriers under the best.
@@ -24,7 +33,11 @@ _HOPELESS = 10.0
 # A barrier model that has stayed this far below the best is not swapped in again.
 _FAR_BEHIND = 50.0
 _SCANS_IN_A_TASK = 6
+_STAND_INS = 3
 _MOST_WALKS = 4
+
+_Parent: TypeAlias = tuple[Screened, Contact, Mapping[str, float]]
+"""A fit, and the part of its contact and of its values to which a component is to be added."""
 
 
 class Explorer:
@@ -53,10 +66,13 @@ class Explorer:
         """Those that are small enough to be the answer, best first. The others lead to them."""
         return [entry for entry in self.ranked if entry.name.count("+") <= self._scope.most]
 
-    def fit(self, wanted: Iterable[Prospect], effort: int = 1) -> None:
+    def fit(self, wanted: Iterable[Prospect], effort: int = 1, worth: float = -math.inf) -> None:
+        """A contact whose log evidence stays below `worth` is fitted only roughly."""
         # The largest go first, so that no worker is left with a long one at the end.
         ordered = sorted(wanted, key=lambda prospect: -prospect.name.count("+"))
-        tasks = {str(i): (self._screen, p, effort, self._errors) for i, p in enumerate(ordered)}
+        tasks = {
+            str(i): (self._screen, p, effort, worth, self._errors) for i, p in enumerate(ordered)
+        }
         outcomes = {}
         for key, outcome in self._workers.each(screened, tasks):
             outcomes[key] = outcome
@@ -76,14 +92,21 @@ class Explorer:
         for size in range(MOST_COMPONENTS + 1):
             if not beam:
                 break
-            before, known = self.ranked[0].score, set(self.found)
-            self.fit(_most_promising(self._additions(beam, quick=True), _GROWN))
-            if new := [entry for entry in self.ranked if entry.name not in known]:
+            before, known = self._growing[0].score, set(self.found)
+            offered = self._additions([(e, e.contact, e.values) for e in beam], quick=True)
+            self.fit(_most_promising(offered, _GROWN))
+            if new := [entry for entry in self._growing if entry.name not in known]:
                 # The more components have grown around a barrier, the less a swap finds.
                 self.fit(self._swaps(new[0], self._good_barriers())[: _SWAPPED + 1 - size])
-            beam = _varied([entry for entry in self.ranked if entry.name not in known])
-            if self.ranked[0].score < before + _PROGRESS:
+            beam = _varied([entry for entry in self._growing if entry.name not in known])
+            if self._growing[0].score < before + _PROGRESS:
                 break
+
+    @property
+    def _growing(self) -> list[Screened]:
+        """A barrier with a second contact fits early and well, and then blocks the true paths."""
+        single = [entry for entry in self.ranked if not has_second_contact(entry.contact.barrier)]
+        return single or self.ranked
 
     def walk(self) -> None:
         """Try every neighbour of the best contact, until none of them is better."""
@@ -97,25 +120,36 @@ class Explorer:
             and (best := self.answers[0]).name not in visited
             and len(visited) < _MOST_WALKS
         ):
-            visited.add(best.name)
-            self._screen.worth = best.log_evidence - 2 * _HOPELESS
-            dropped = self._drops(best)
-            self.fit([*dropped, *(Prospect(best.name, v) for v in without_shunt(best.values))])
+            worth = best.log_evidence - 2 * _HOPELESS
+            again = (Prospect(best.name, values) for values in without_shunt(best.values))
+            self.fit([*self._drops(best), *again], worth=worth)
             if self.answers[0].name != best.name:
-                visited.remove(best.name)
                 continue
-            smaller = [self.found[p.name] for p in dropped if p.name in self.found]
-            full = best.name.count("+") == self._scope.most
-            offered = self._additions(smaller if full else [best, *smaller])
-            added = [p for p in offered if p.promise > best.score - _HOPELESS]
-            added = [*_stand_ins(offered, smaller), *_most_promising(added, _GROWN + _SWAPPED)]
-            self.fit([*{p.name: p for p in added}.values(), *self._swaps(best, barriers)])
+            visited.add(best.name)
+            best = self.answers[0]
+            self.fit([*self._exchanges(best), *self._swaps(best, barriers)], worth=worth)
             near = (e for e in self.ranked if e.score > best.score - _FAR_BEHIND)
             barriers = list(dict.fromkeys(entry.contact.barrier.name for entry in near))
 
+    def _exchanges(self, best: Screened) -> list[Prospect]:
+        """The best additions, and the best stand-ins for each part, however little they promise.
+
+        A stand-in is sized for the very gap that the part leaves, before the others bend to it.
+        """
+        contact = best.contact
+        parents = [(best, contact, best.values)] * (len(contact.named) < self._scope.most)
+        for name, part in {part.name.split()[0]: part for part in contact.components}.items():
+            if smaller := self._scope.changed(contact, drop=name):
+                parents.append((best, smaller, values_without(best.values, part)))
+        offered = sorted(self._additions(parents, again=True), key=lambda p: -p.promise)
+        chosen = _most_promising((p for p in offered if p.promise > best.score - _HOPELESS), _GROWN)
+        for _, _, known in parents:
+            chosen += [p for p in offered if p.known == known][:_STAND_INS]
+        return list({p.name: p for p in chosen}.values())
+
     def _first_beam(self) -> list[Screened]:
         """The best bare contacts, and the one that follows the forward branch most closely."""
-        ranked, forward = self.ranked, self._closest_forward()
+        ranked, forward = self._growing, self._closest_forward()
         return list(dict.fromkeys([*ranked[:1], *forward[:1], *ranked[1:]]))[:_BEAM]
 
     def _good_barriers(self) -> list[str]:
@@ -123,30 +157,28 @@ class Explorer:
 
     def _closest_forward(self) -> list[Screened]:
         """Ordered by how closely they follow the forward branch, or else by score."""
-        return sorted(self.ranked, key=lambda entry: round(entry.rms.get("forward", 0.0), 3))
+        return sorted(self._growing, key=lambda entry: round(entry.rms.get("forward", 0.0), 3))
 
-    def _additions(self, parents: Sequence[Screened], *, quick: bool = False) -> list[Prospect]:
+    def _additions(
+        self, parents: Sequence[_Parent], *, quick: bool = False, again: bool = False
+    ) -> list[Prospect]:
         tasks: dict[str, tuple[object, ...]] = {}
-        for parent in parents:
-            contact = parent.contact
+        for number, (entry, contact, known) in enumerate(parents):
             larger = (self._scope.changed(contact, add=name) for name in self._scope.components)
             # Self-heating takes ten times as long to solve, so it waits for the best contact.
             names = [
                 c.name
                 for c in larger
                 if c
-                and c.name not in self.found
-                and not (
-                    len(c.heaters) > len(contact.heaters) and (quick or parent is not parents[0])
+                and (
+                    c.name not in self.found
+                    or (again and self.found[c.name].score < entry.score - _HOPELESS)
                 )
+                and not (len(c.heaters) > len(contact.heaters) and (quick or number))
             ]
             for first in range(0, len(names), _SCANS_IN_A_TASK):
-                tasks[f"{len(tasks):04}"] = (
-                    self._screen,
-                    names[first : first + _SCANS_IN_A_TASK],
-                    parent.values,
-                    parent.score,
-                )
+                own = names[first : first + _SCANS_IN_A_TASK]
+                tasks[f"{len(tasks):04}"] = self._screen, own, known, entry.score
         outcomes = sorted(self._workers.each(prospects, tasks), key=lambda pair: pair[0])
         return [p for _, outcome in outcomes if not isinstance(outcome, Failure) for p in outcome]
 
@@ -164,10 +196,18 @@ class Explorer:
         for law in contact.named:
             if isinstance(law, TemperatureLaw) and {"phi_b", "n"} & set(law.acts_on):
                 contact = self._scope.changed(contact, drop=law.name) or contact
-        others = (self._scope.changed(contact, barrier=name) for name in barriers)
+        others = [self._scope.changed(contact, barrier=name) for name in barriers]
+        # A second contact takes the place of a path.
+        others += [
+            self._scope.changed(other, drop=path.name)
+            for other in others
+            if other and has_second_contact(other.barrier)
+            for path in other.paths
+            if "forward" in path.seen_in
+        ]
         known = values_without(entry.values, contact.barrier)
         return [
-            Prospect(other.name, known)
+            Prospect(other.name, known, line=entry.line)
             for other in others
             if other and other.name not in self.found
         ]
@@ -180,15 +220,6 @@ def _most_promising(offered: Iterable[Prospect], count: int) -> list[Prospect]:
         best.setdefault(prospect.name, prospect)
     firsts = {tuple(p.known.values()): p for p in reversed(best.values())}
     return list(dict.fromkeys([*firsts.values(), *best.values()]))[:count]
-
-
-def _stand_ins(offered: Sequence[Prospect], parents: Sequence[Screened]) -> list[Prospect]:
-    """The two best offers in place of each dropped part, however little they promise.
-
-    The other parts have bent to fill the gap, so a linear estimate underrates them.
-    """
-    ranked = sorted(offered, key=lambda prospect: -prospect.promise)
-    return [p for parent in parents for p in [q for q in ranked if q.known == parent.values][:2]]
 
 
 def _varied(ranked: Sequence[Screened]) -> list[Screened]:

@@ -11,9 +11,16 @@ from schottky_bayes.arrays import Array
 from schottky_bayes.errors import InputError
 from schottky_bayes.physics.assembling import contact_of
 from schottky_bayes.physics.contact import Contact
+from schottky_bayes.physics.model import Model
+from schottky_bayes.posterior.likelihood import SAMPLING_TOLERANCE
+from schottky_bayes.posterior.optimise.guesses import BarrierLine
 from schottky_bayes.posterior.optimise.screen import Screen, Trial
 from schottky_bayes.posterior.shared_misfit import ErrorModel
 from schottky_bayes.workflow.search.scope import ODDS_OF_A_COMPONENT
+
+
+def has_second_contact(barrier: Model) -> bool:
+    return barrier._hooks.second_contact is not None
 
 
 @cache
@@ -21,7 +28,7 @@ def log_prior(name: str) -> float:
     """Of the contact of this name, but for a constant."""
     barrier, *components = name.split("+")
     # A second contact brings a diode and a resistor of its own.
-    second = contact_of(barrier).barrier._hooks.second_contact is not None
+    second = has_second_contact(contact_of(barrier).barrier)
     return (len(components) + 2 * second) * math.log(ODDS_OF_A_COMPONENT)
 
 
@@ -36,6 +43,7 @@ class Screened:
     """Laplace's approximation."""
     rms: Mapping[str, float]
     sway: Array
+    line: BarrierLine | None
 
     @property
     def contact(self) -> Contact:
@@ -57,6 +65,8 @@ class Prospect:
     """Without these, the parts that `known` lacks bring their own."""
     promise: float = 0.0
     """The score that a linear estimate expects of it."""
+    line: BarrierLine | None = None
+    """What a new barrier should show."""
 
 
 def prospects(
@@ -76,26 +86,24 @@ def prospects(
 
 
 def screened(
-    screen: Screen, prospect: Prospect, effort: int, errors: ErrorModel | None
+    screen: Screen, prospect: Prospect, effort: int, worth: float, errors: ErrorModel | None
 ) -> Screened | None:
     posterior = screen.posterior_of(contact_of(prospect.name))
     if prospect.starts:
-        trials = screen.followed(posterior, prospect.starts[:effort], 1)
+        trials = screen.followed(posterior, prospect.starts[:effort], 1, worth)
     else:
-        trials = screen.trials(posterior, prospect.known, effort)
+        trials = screen.trials(posterior, prospect.known, effort, prospect.line, worth)
     return _summary(prospect.name, trials[0], errors) if trials else None
 
 
 def _summary(name: str, trial: Trial, errors: ErrorModel | None) -> Screened:
-    posterior, u = trial.posterior, trial.optimum.u
+    posterior, u = trial.posterior.with_noise(trial.posterior.noise), trial.optimum.u
     x, gaussian = posterior.layout.constrained(u), posterior.gaussian
-    squares, weights = (
-        gaussian.squares(posterior.residuals(x[None])[0], posterior.scales(x)),
-        posterior.noise.weights,
+    residual, weights = posterior.residuals(x[None], SAMPLING_TOLERANCE)[0], posterior.noise.weights
+    squares = np.bincount(
+        gaussian.branch, weights * gaussian.squares(residual, posterior.scales(x))
     )
-    rms = np.sqrt(
-        np.bincount(gaussian.branch, weights * squares) / np.bincount(gaussian.branch, weights)
-    )
+    rms = np.sqrt(squares / np.bincount(gaussian.branch, weights))
     return Screened(
         name,
         trial.values,
@@ -103,4 +111,5 @@ def _summary(name: str, trial: Trial, errors: ErrorModel | None) -> Screened:
         trial.optimum.log_mass,
         dict(zip(posterior.observations.branches, rms.tolist(), strict=True)),
         np.empty(0) if errors is None else errors.sway(posterior, u),
+        BarrierLine.of(posterior, u),
     )
