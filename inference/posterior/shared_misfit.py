@@ -178,7 +178,9 @@ def allowing_for_misfit(posterior: Posterior, u: Array) -> Posterior:
     directions, sizes, _ = np.linalg.svd(white.T, full_matrices=False)
     felt = sizes > _FELT
     along = (1 + sizes[felt] ** 2) ** -0.5
-    return replace(posterior, widening=Widening(directions[:, felt], along, 1.0, np.zeros(len(data))))
+    return replace(
+        posterior, widening=Widening(directions[:, felt], along, 1.0, np.zeros(len(data)))
+    )
 
 
 def _stretch_means(posterior: Posterior, u: Array) -> tuple[Posterior, Array]:

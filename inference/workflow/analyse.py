@@ -102,7 +102,7 @@ class _Analysis(Job):
                 scope = scope_of(problem, require, forbid)
                 grown = self._grown(problem, scope, grown[:2])
         explorer, weights = self._ranked(problem, scope, grown)
-        tried = explorer.answers
+        tried = explorer.ranked
         chances = chances_of(tried)
         groups = answer.alternatives(scope, chances, tried[0].name)
         entries = rivals_of(tried, chances, groups)

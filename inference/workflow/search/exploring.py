@@ -61,11 +61,6 @@ class Explorer:
     def ranked(self) -> list[Screened]:
         return sorted(self.found.values(), key=lambda entry: (-entry.score, entry.name))
 
-    @property
-    def answers(self) -> list[Screened]:
-        """Those that are small enough to be the answer, best first. The others lead to them."""
-        return [entry for entry in self.ranked if entry.name.count("+") <= self._scope.most]
-
     def fit(self, wanted: Iterable[Prospect], effort: int = 1, worth: float = -math.inf) -> None:
         """A contact whose log evidence stays below `worth` is fitted only roughly."""
         # The largest go first, so that no worker is left with a long one at the end.
@@ -89,7 +84,7 @@ class Explorer:
         """From the bare barriers, add whatever fills the misfit best, one component a round."""
         self.fit((Prospect(self._scope.bare(name).name, {}) for name in self._scope.barriers), 2)
         beam = self._first_beam()
-        for size in range(MOST_COMPONENTS + 1):
+        for size in range(MOST_COMPONENTS):
             if not beam:
                 break
             before, known = self._growing[0].score, set(self.found)
@@ -112,21 +107,18 @@ class Explorer:
         """Try every neighbour of the best contact, until none of them is better."""
         visited: set[str] = set()
         barriers = list(self._scope.barriers)
-        for stone in self.ranked[:2]:
-            if stone not in self.answers:
-                self.fit(self._drops(stone))
         while (
-            self.answers
-            and (best := self.answers[0]).name not in visited
+            self.ranked
+            and (best := self.ranked[0]).name not in visited
             and len(visited) < _MOST_WALKS
         ):
             worth = best.log_evidence - 2 * _HOPELESS
             again = (Prospect(best.name, values) for values in without_shunt(best.values))
             self.fit([*self._drops(best), *again], worth=worth)
-            if self.answers[0].name != best.name:
+            if self.ranked[0].name != best.name:
                 continue
             visited.add(best.name)
-            best = self.answers[0]
+            best = self.ranked[0]
             self.fit([*self._exchanges(best), *self._swaps(best, barriers)], worth=worth)
             near = (e for e in self.ranked if e.score > best.score - _FAR_BEHIND)
             barriers = list(dict.fromkeys(entry.contact.barrier.name for entry in near))

@@ -20,8 +20,8 @@ from schottky_bayes.posterior.optimise.screen import MOST_TEMPERATURES, is_stand
 from schottky_bayes.posterior.problem import Problem
 from schottky_bayes.workflow.candidates import check_supported
 
-MOST_COMPONENTS = 4
-"""In an answer, beside those that are required. On the way to it a contact may have one more."""
+MOST_COMPONENTS = 5
+"""In a contact, beside those that are required."""
 ODDS_OF_A_COMPONENT = 0.25
 """The prior odds that a contact has any one component. All barrier models are equally likely."""
 
@@ -38,7 +38,7 @@ class Scope:
 
     @property
     def most(self) -> int:
-        """How many components an answer may have, with those that are required."""
+        """How many components a contact may have, with those that are required."""
         return MOST_COMPONENTS + len(self.required)
 
     def bare(self, barrier: str) -> Contact:
@@ -57,7 +57,7 @@ class Scope:
         parts = all_parts()
         model = parts[barrier] if barrier else contact.barrier
         components = tuple(part for name in names if isinstance(part := parts[name], Component))
-        if not isinstance(model, Model) or len(names) > self.most + 1:
+        if not isinstance(model, Model) or len(names) > self.most:
             return None
         neighbour = Contact(model, components)
         return None if impossibility(neighbour) else neighbour

@@ -1,8 +1,9 @@
 """Where no contact describes all the data, find a range of temperature and bias that one does."""
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
+from functools import cache, partial
 
 import numpy as np
 
@@ -16,6 +17,7 @@ from schottky_bayes.workflow.search.screening import Screened
 _REASON = "no contact describes it"
 _LEAST_SHARE = 0.35
 _MOST_CUTS = 3
+_REFINEMENTS = 4
 _COMFORTABLE = 0.7
 
 
@@ -78,34 +80,46 @@ def described_window(
     Each step makes the cut that mends most of the misfit for the points that it costs.
     """
     window, kept = Window(), 1.0
-    for _ in range(_MOST_CUTS):
-        shares = {
-            cut: share
-            for cut in _cuts(problem, window)
-            if _LEAST_SHARE <= (share := _share(problem, cut)) < kept
-        }
-        cuts = list(shares)
-        tasks = {str(i): (problem, cut, entries) for i, cut in enumerate(cuts)}
+    share = cache(partial(_share, problem))
+
+    def mended(cuts: Iterable[Window]) -> dict[Window, float]:
+        fair = [cut for cut in cuts if _LEAST_SHARE <= share(cut) < kept]
+        tasks = {str(i): (problem, cut, entries) for i, cut in enumerate(fair)}
         outcomes = dict(workers.each(_misfit_within, tasks))
-        misfits = {
+        return {
             cut: found
-            for i, cut in enumerate(cuts)
+            for i, cut in enumerate(fair)
             if not isinstance(found := outcomes[str(i)], Failure) and found < 0.9 * worst
         }
-        if enough := [cut for cut in misfits if misfits[cut] <= 1]:
-            # A window that is only just described still holds what the contact cannot explain.
-            best = min(misfits.values())
-            good = [cut for cut in enough if misfits[cut] <= max(_COMFORTABLE, 1.15 * best)]
-            return max(good, key=lambda cut: shares[cut])
-        if not misfits:
+
+    def widest(misfits: dict[Window, float]) -> Window:
+        # A window that is only just described still holds what the contact cannot explain.
+        limit = np.clip(1.15 * min(misfits.values()), _COMFORTABLE, 1.0)
+        return max((cut for cut in misfits if misfits[cut] <= limit), key=share)
+
+    for _ in range(_MOST_CUTS):
+        if not (misfits := mended(_cuts(problem, window))):
             break
+        if min(misfits.values()) <= 1:
+            milder = (
+                cut for cut in _milder(problem, window, widest(misfits)) if cut not in misfits
+            )
+            return widest(misfits | mended(milder))
         gains = {
-            cut: math.log(worst / found) / (kept - shares[cut] + 0.05)
+            cut: math.log(worst / found) / (kept - share(cut) + 0.05)
             for cut, found in misfits.items()
         }
         window = max(gains, key=lambda cut: gains[cut])
-        worst, kept = misfits[window], shares[window]
+        worst, kept = misfits[window], share(window)
     return None
+
+
+def _milder(problem: Problem, window: Window, cut: Window) -> list[Window]:
+    """The cuts of the window that keep a few more temperatures than that one."""
+    temperatures = np.unique(problem.posterior.observations.temperature).tolist()
+    colder = [t for t in temperatures if window.coldest < t < cut.coldest][-_REFINEMENTS:]
+    warmer = [t for t in temperatures if cut.warmest < t < window.warmest][:_REFINEMENTS]
+    return [*(replace(cut, coldest=t) for t in colder), *(replace(cut, warmest=t) for t in warmer)]
 
 
 def _share(problem: Problem, window: Window) -> float:
