@@ -9,6 +9,9 @@ import numpy as np
 
 from schottky_bayes.arrays import Array
 
+# Temporaries of this many elements stay in the processor's cache.
+_CHUNK = 100_000
+
 
 def log_sum_exp(terms: Array, axis: int = 0) -> Array:
     """As scipy's, without its per-call cost, which would rival the likelihood's."""
@@ -74,6 +77,9 @@ class Mixture:
     def squared_distances(self, points: Array) -> Array:
         """Mahalanobis distances, shaped (components, points)."""
         matrix, centres = self._whiteners
+        if len(points) > (most := max(_CHUNK // len(matrix), 32)):
+            chunks = (points[first : first + most] for first in range(0, len(points), most))
+            return np.hstack([self.squared_distances(chunk) for chunk in chunks])
         white = (matrix @ points.T).reshape(len(centres), self.dimension, len(points))
         white -= centres
         white *= white
