@@ -26,7 +26,8 @@ from schottky_bayes.physics.solve.heating import (
 from schottky_bayes.physics.solve.solver import TOLERANCE
 
 _RESISTOR = Resistor()
-_ROUGH_HEATING = 1e-6
+# One more step of Newton's method squares this error.
+_ROUGH_HEATING = 2e-4
 
 
 def current(
@@ -70,12 +71,28 @@ def current_beside_last(
 
 
 def ac_resistance(
-    contact: Contact, p: Values, voltage: Array, temperature: Value, *, tolerance: float = TOLERANCE
+    contact: Contact,
+    p: Values,
+    voltage: Array,
+    temperature: Value,
+    *,
+    tolerance: float = TOLERANCE,
+    beside_last: bool = False,
 ) -> Array:
-    """`dV/dI` in ohm, for a signal too fast for the temperature to follow (Wilkinson B14)."""
+    """`dV/dI` in ohm, for a signal too fast for the temperature to follow (Wilkinson B14).
+
+    `beside_last` is as for `current_beside_last`.
+    """
+    voltage, temperature, guess = _floats(voltage), _floats(temperature), None
     with np.errstate(all="ignore"):
-        circuits, _ = _operating(contact, p, voltage, temperature, tolerance)
-        conductance = np.sum([circuit.conductance(tolerance) for circuit in circuits], axis=0)
+        if contact.heaters and beside_last:
+            guess = current_beside_last(contact, p, voltage, temperature)
+            rise = contact.thermal_resistance(p) * voltage * guess
+            temperature = temperature + np.minimum(rise, MAX_HEATING)
+        elif contact.heaters:
+            guess, temperature = _heated(contact, p, voltage, temperature, None, tolerance)
+        circuits = circuits_of(contact, p, voltage, temperature)
+        conductance = np.sum([own.conductance(guess, tolerance) for own in circuits], axis=0)
         # A saturated junction with no shunt conducts less than a float can hold.
         conductance[np.abs(conductance) < 1e-300] = 1e-300
         return np.asarray(1 / conductance)
@@ -250,10 +267,10 @@ def _heated(
 
 
 def _operating(
-    contact: Contact, p: Values, voltage: Array, temperature: Value, tolerance: float = TOLERANCE
+    contact: Contact, p: Values, voltage: Array, temperature: Value
 ) -> tuple[list[Circuit], Array]:
     """The contacts at the junction's own temperature, and that temperature."""
     voltage, temperature = _floats(voltage), _floats(temperature)
     if contact.heaters:
-        _, temperature = _heated(contact, p, voltage, temperature, None, tolerance)
+        _, temperature = _heated(contact, p, voltage, temperature, None, TOLERANCE)
     return circuits_of(contact, p, voltage, temperature), temperature

@@ -41,9 +41,9 @@ class Circuit:
         """The current. `guess`, also a current, only saves time."""
         return self.cells.points(self._solved(guess, tolerance)[0])
 
-    def solve(self, tolerance: float = TOLERANCE) -> tuple[Array, Array]:
+    def solve(self, guess: Array | None = None, tolerance: float = TOLERANCE) -> tuple[Array, Array]:
         """The current and the junction voltage."""
-        current, v = self._solved(None, tolerance)
+        current, v = self._solved(guess, tolerance)
         v = self._voltage - current * self._network.resistance if v is None else v
         return self.cells.points(current), self.cells.points(v)
 
@@ -70,9 +70,9 @@ class Circuit:
         solved = current[:, :-1] + gain[:, None] * ((voltage - v)[:, None] - drop[:, :-1])
         return self.cells.points(solved.reshape(depth, size))
 
-    def conductance(self, tolerance: float = TOLERANCE) -> Array:
+    def conductance(self, guess: Array | None = None, tolerance: float = TOLERANCE) -> Array:
         """`dI/dV` at the terminals, in S."""
-        response = self._network.respond(self.cells.grid(self.solve(tolerance)[1]))
+        response = self._network.respond(self.cells.grid(self.solve(guess, tolerance)[1]))
         return self.cells.points(response.conductance / (1 + response.drop_slope))
 
     def _solved(self, guess: Array | None, tolerance: float) -> tuple[Array, Array | None]:

@@ -17,7 +17,7 @@ from schottky_bayes.sampling.proposal.mixture import Mixture, log_sum_exp
 Quadratic: TypeAlias = Callable[[Array], tuple[Array, Array]]
 """At a point: the gradient of the log density, and a positive estimate of minus its Hessian."""
 
-_MOST_PATCHES = 60
+_PATCHES_FOR_A_DIMENSION, _MOST_PATCHES = 3, 60
 _MOST_POINTS = 2500
 # How far a patch may reach in any direction, in widths of the prior. A ridge bends beyond that.
 _REACHES = (0.1, 0.5)
@@ -39,14 +39,14 @@ def patched(
     thin = thin[log_weights[thin] > level + _HARMLESS]
     wanted, covered = log_density[thin] - level, log_proposal[thin]
     patches: list[Mixture] = []
-    terms = []
-    while thin.size and len(patches) < _MOST_PATCHES:
+    terms, most = [], min(_PATCHES_FOR_A_DIMENSION * proposal.dimension, _MOST_PATCHES)
+    while thin.size and len(patches) < most:
         worst = int(np.argmax(wanted - covered))
         if wanted[worst] - covered[worst] < _HARMLESS:
             break
         patches.append(_patch(points[thin[worst]], quadratic))
         terms.append(patches[-1].log_pdf(points[thin]))
-        covered = np.logaddexp(covered, terms[-1] + np.log(_FIRST_SHARE / _MOST_PATCHES))
+        covered = np.logaddexp(covered, terms[-1] + np.log(_FIRST_SHARE / most))
         covered[worst] = np.inf
     if not patches:
         return proposal
@@ -55,7 +55,7 @@ def patched(
     for _ in range(5):
         own = np.array(terms) + np.log(shares)[:, None]
         membership = np.exp(own - np.logaddexp(log_sum_exp(own), log_proposal[thin]))
-        shares = membership @ counts[thin] / counts.sum() + _FIRST_SHARE / _MOST_PATCHES
+        shares = membership @ counts[thin] / counts.sum() + _FIRST_SHARE / most
     part = Part(1.0, Mixture.joined(list(zip(shares, patches, strict=True))))
     share = min(float(shares.sum()), _MOST_SHARE)
     return Proposal.blend([(1 - share, proposal), (share, Proposal((part,)))])
