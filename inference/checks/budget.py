@@ -7,7 +7,6 @@ import numpy as np
 
 from schottky_bayes.arrays import Array
 from schottky_bayes.checks.findings import Finding
-from schottky_bayes.physics.constants import T_REFERENCE
 from schottky_bayes.posterior.layout import Layout, name_at
 from schottky_bayes.posterior.likelihood import Posterior
 from schottky_bayes.posterior.shared_misfit import ErrorModel
@@ -47,9 +46,8 @@ class Budget:
         return _MENDS[self.largest]
 
 
-def headline_names(layout: Layout, temperatures: Array) -> list[str]:
-    """The numbers that a fit is meant to find, and what a semilog line shows nearest to 300 K."""
-    room = float(temperatures[np.argmin(np.abs(temperatures - T_REFERENCE))])
+def headline_names(layout: Layout, room: float) -> list[str]:
+    """The numbers that a fit is meant to find, and what a semilog line shows at `room`, in K."""
     facts = layout.facts
     own = [
         unknown.name
@@ -66,11 +64,7 @@ def error_budgets(
 ) -> list[Budget]:
     """`draws` holds the values of each quantity at the rows of `coordinates`."""
     layout, size = posterior.layout, posterior.layout.physical
-    names = [
-        n
-        for n in headline_names(layout, np.unique(posterior.observations.temperature))
-        if n in draws
-    ]
+    names = [n for n in headline_names(layout, posterior.observations.near_room) if n in draws]
     centred = coordinates[:, :size] - coordinates[:, :size].mean(axis=0)
     budgets = []
     for name in names:

@@ -71,7 +71,12 @@ class Predictor:
                 value = observables.capacitance(contact, p, at.voltage, temperature, *self._meter)
             elif at.kind == "rac":
                 value = observables.ac_resistance(
-                    contact, p, at.voltage, temperature, tolerance=tolerance, beside_last=beside_last
+                    contact,
+                    p,
+                    at.voltage,
+                    temperature,
+                    tolerance=tolerance,
+                    beside_last=beside_last,
                 )
             elif at.kind == "is":
                 value = observables.saturation_current(contact, p, temperature)

@@ -27,7 +27,6 @@ LINES = 38
 
 _MOST_WARNINGS = 3
 _MOST_MODELS = 4
-_MOST_REASONS = 2
 _SURE_NUMBERS, _MOST_NUMBERS = 6, 10
 _SURE_LEADERS = 4
 _WIDEST_NAME = 24
@@ -125,17 +124,18 @@ def _heading(text: str) -> _Part:
 
 
 def _in_one_remark(remarks: list[str]) -> str:
-    """Join the remarks on what was not searched, with a count in the place of a long list."""
-    reasons, others = [], []
+    """Join the remarks on what was not searched, and give the reason that leaves out most."""
+    reasons, others = {}, []
     for remark in remarks:
         if found := re.fullmatch(r"Not searched, (because .*): (.*)\.", remark):
-            count = found[2].count(",") + 1
-            reasons.append(f"{count if count > 1 else found[2]} {found[1]}")
+            reasons[found[1]] = found[2].split(", ")
         else:
             others.append(remark)
-    more = "; and more" * (len(reasons) > _MOST_REASONS)
-    joined = f"Not searched: {'; '.join(reasons[:_MOST_REASONS])}{more}."
-    return " ".join([joined] * bool(reasons) + others)
+    if names := [name for own in reasons.values() for name in own]:
+        which = names[0] if len(names) == 1 else f"{len(names)} parts"
+        reason = "mainly " * (len(reasons) > 1) + max(reasons, key=lambda why: len(reasons[why]))
+        others.insert(0, f"Not searched: {which}, {reason}.")
+    return " ".join(others)
 
 
 def _ranking(comparison: Comparison) -> Iterator[_Part]:

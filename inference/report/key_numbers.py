@@ -6,7 +6,6 @@ from dataclasses import dataclass
 
 from schottky_bayes.plotting.marginals import is_incidental, leading
 from schottky_bayes.posterior.layout import name_at
-from schottky_bayes.report.tables import nearest_room
 from schottky_bayes.results.comparison import Comparison
 from schottky_bayes.results.estimate import Estimate, quoted
 from schottky_bayes.results.fit_result import FitResult
@@ -69,7 +68,7 @@ def _plain(name: str, otherwise: str = "") -> str:
 
 
 def _is_near_room(name: str, fit: FitResult) -> bool:
-    room = nearest_room(fit.state.posterior.observations.temperature.tolist())
+    room = fit.state.posterior.observations.near_room
     return not name.endswith("K]") or name == name_at(name.partition("[")[0], room)
 
 

@@ -41,7 +41,9 @@ class Circuit:
         """The current. `guess`, also a current, only saves time."""
         return self.cells.points(self._solved(guess, tolerance)[0])
 
-    def solve(self, guess: Array | None = None, tolerance: float = TOLERANCE) -> tuple[Array, Array]:
+    def solve(
+        self, guess: Array | None = None, tolerance: float = TOLERANCE
+    ) -> tuple[Array, Array]:
         """The current and the junction voltage."""
         current, v = self._solved(guess, tolerance)
         v = self._voltage - current * self._network.resistance if v is None else v

@@ -8,7 +8,6 @@ import numpy as np
 from schottky_bayes.arrays import QUANTILES, Array
 from schottky_bayes.checks.findings import listed
 from schottky_bayes.checks.next_measurement import separating
-from schottky_bayes.physics.constants import T_REFERENCE
 from schottky_bayes.posterior.layout import name_at
 from schottky_bayes.posterior.likelihood import Posterior
 from schottky_bayes.results.comparison import Average, Headline, mixed
@@ -20,7 +19,7 @@ SURE = 0.9
 _MOST_ALTERNATIVES = 4
 _WIDER = 4.0
 # A kind of barrier is reported if the contacts that have it are together this probable.
-_WORTH_REPORTING = 0.03
+_WORTH_REPORTING = 0.02
 
 
 @dataclass(frozen=True, eq=False)
@@ -36,13 +35,11 @@ class Rival:
         """The draws and the unit of each number that may be averaged over contacts."""
         layout, data = self.posterior.layout, self.posterior.observations
         x = layout.constrained(self.draws)
-        temperatures = np.unique(data.temperature)
-        room = float(temperatures[np.argmin(np.abs(temperatures - T_REFERENCE))])
         derived = derived_draws(self.posterior, x)
         found = {
             n: own
             for n, own in derived.items()
-            if n.startswith("phi_apparent[") or n == name_at("n_apparent", room)
+            if n.startswith("phi_apparent[") or n == name_at("n_apparent", data.near_room)
         }
         kind = "mean" if data.branches == ["cv"] else self.posterior.contact.barrier.barrier
         names = {"phi_b": f"phi_b[{kind}]", "i_s": "i_s"}

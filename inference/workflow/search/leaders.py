@@ -1,8 +1,9 @@
 """Choose the contacts that fit about as well as the best, and sample them."""
 
-from collections import Counter
-from collections.abc import Sequence
+from collections import Counter, defaultdict
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
+from itertools import islice
 from typing import Any
 
 import numpy as np
@@ -23,7 +24,9 @@ from schottky_bayes.workflow.search import answer
 from schottky_bayes.workflow.search.screening import Screened
 
 _MOST_SAMPLED = 2
-_MOST_RIVALS = 7
+_MOST_RIVALS = 8
+_MOST_PADDED = 2
+_CREDIBLE = 0.02
 # A contact fits about as well as the best if it is at least this share as probable.
 _AS_WELL = 0.05
 _SKETCH_DRAWS = 240
@@ -124,27 +127,33 @@ def rivals_of(
     tried: list[Screened], chances: dict[str, float], groups: list[list[str]]
 ) -> list[Screened]:
     """The contacts that fit about as well as the best, which comes first."""
-    best = tried[0]
     likeliest = sorted(tried, key=lambda entry: -chances[entry.name])
-    close = [
-        entry for entry in likeliest if chances[entry.name] >= _AS_WELL * chances[likeliest[0].name]
+    close = [e for e in likeliest if chances[e.name] >= _AS_WELL * chances[likeliest[0].name]]
+    lean = [entry for entry in close if not _has_idle_part(entry, tried)]
+    # An idle part seldom moves a number, and self-heating is slow.
+    padded = [entry for entry in close if entry not in lean and not entry.contact.heaters]
+    chosen = dict.fromkeys([tried[0], *lean[:2], *_speakers(tried, chances, groups), *lean])
+    return [*chosen, *[entry for entry in padded if entry not in chosen][:_MOST_PADDED]][
+        :_MOST_RIVALS
     ]
-    # Each mechanism that is named as an alternative needs a contact that speaks for it.
-    speakers = (
-        next(
-            (
-                e
-                for e in likeliest
-                if group[1] in (parts := e.name.split("+")) and group[0] not in parts
-            ),
-            best,
-        )
-        for group in groups
-        if len(group) > 1
+
+
+def _speakers(
+    tried: list[Screened], chances: dict[str, float], groups: list[list[str]]
+) -> Iterator[Screened]:
+    """A contact for each alternative that is named, and for each barrier model that is credible."""
+    for first, second, *_ in (group for group in groups if len(group) > 1):
+        holders = (e for e in tried if second in (own := e.name.split("+")) and first not in own)
+        yield from islice(holders, 1)
+    totals: dict[str, float] = defaultdict(float)
+    for entry in tried:
+        totals[entry.contact.barrier.name] += chances[entry.name]
+    best = {entry.contact.barrier.name: entry for entry in reversed(tried)}
+    credible = [best[name] for name, total in totals.items() if total >= _CREDIBLE]
+    # Barriers of another kind come first, since they differ most.
+    yield from sorted(
+        credible, key=lambda e: e.contact.barrier.barrier == tried[0].contact.barrier.barrier
     )
-    close = [e for e in close if not (e.contact.heaters and _has_idle_part(e, tried))]
-    close.sort(key=lambda entry: _has_idle_part(entry, tried))
-    return list(dict.fromkeys([best, *close[:2], *speakers, *close]))[:_MOST_RIVALS]
 
 
 def _with_relatives(entries: list[Screened], chances: dict[str, float]) -> dict[str, float]:
