@@ -19,7 +19,7 @@ class PlainPosterior:
     def __init__(self, posterior, xp=np, functions=special):
         """`posterior` must hold every reading, as `Start.posterior` does."""
         self.xp, self.functions = xp, functions
-        self.model, self.layout = posterior.contact.name, posterior.layout
+        self.model, self.layout = posterior.contact.barrier.name, posterior.layout
         self.log_prior_mass = posterior.log_prior_mass
         self.data, self.noise = posterior.observations, posterior.noise
         self.temperatures, self.group = np.unique(self.data.temperature, return_inverse=True)
@@ -49,8 +49,25 @@ class PlainPosterior:
         prior = -0.5 * (u @ u + len(u) * math.log(2 * math.pi)) - self.log_prior_mass
         return prior + self.log_likelihood(u)
 
+    def linear(self, u):
+        """Each value, or its logarithm if its prior is lognormal. Ridges are straighter there."""
+        x = self.values(u)
+        return np.where(self.logarithmic > 0, np.log(np.abs(x)), x)
+
+    def log_density_of_linear(self, y):
+        z = (y - self.mean) / self.sd
+        share = special.ndtr(z) - self.below
+        if ((self.inside < 1) & ((share <= 0) | (share >= self.inside))).any():
+            return -np.inf
+        prior = -0.5 * z @ z - np.log(self.sd * self.inside * math.sqrt(2 * math.pi)).sum()
+        x = np.where(self.logarithmic > 0, np.exp(y * self.logarithmic), y)
+        return prior - self.log_prior_mass + self._log_likelihood_at(x)
+
     def log_likelihood(self, u):
-        xp, x = self.xp, self.values(u)
+        return self._log_likelihood_at(self.values(u))
+
+    def _log_likelihood_at(self, x):
+        xp = self.xp
         parts, allowed = [], True
         for span, at in self.data.blocks:
             p = dict(self.layout.fixed)
@@ -74,6 +91,10 @@ class PlainPosterior:
         xp, kt = self.xp, K_B * temperature
         warming = (temperature / 300) ** p.get("r_s_exponent", 0.0)
         r_s, r_sh = p["r_s"] * warming, p["r_sh"]
+        if "e_sh" in p:
+            r_sh = r_sh * xp.exp(p["e_sh"] / K_B * (1 / temperature - 1 / 300))
+        if "r_f" in p:
+            r_s = r_s + p["r_f"] * xp.exp(p["e_f"] / K_B * (1 / temperature - 1 / 200))
         if self.model not in CLOSED_FORM:
             junction, allowed = _JUNCTIONS[self.model](p, temperature)
             return _newton(junction, voltage, self.data.value[span], r_s, r_sh, kt), allowed

@@ -58,6 +58,15 @@ def two_barrier_unshunted(**settings):
     return two_barrier(fix={"r_sh": np.inf}, **settings)
 
 
+def components(**settings):
+    """Freeze-out trades off with the series resistance and its exponent, along a curved sheet."""
+    model = "thermionic+activated-shunt+freeze-out"
+    truth = {"phi_b": 0.8, "n": 1.05, "r_s": 10, "r_f": 60, "e_f": 0.08, "r_sh": 1e7, "e_sh": 0.25}
+    sweep = {"temperatures": [240, 280, 320, 360], "voltage": np.linspace(0.02, 0.9, 20)}
+    data = sb.simulate(model, truth, material="n-Si", area=0.01, **sweep)
+    return problem_of(model, data, material="n-Si", **settings)
+
+
 def gallium_oxide(**settings):
     data = sb.read(GA2O3)
     return problem_of("gaussian", data, material="n-Ga2O3", fix={"richardson": 41}, **settings)

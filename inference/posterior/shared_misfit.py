@@ -18,14 +18,10 @@ from schottky_bayes.posterior.condensing import Stretches
 from schottky_bayes.posterior.likelihood import SAMPLING_TOLERANCE, Posterior
 from schottky_bayes.posterior.noise import Noise, Widening
 from schottky_bayes.posterior.observations import BRANCHES
-from schottky_bayes.posterior.smooth_errors import Branch, any_smooth_error, sized_errors
+from schottky_bayes.posterior.smooth_errors import TYPICAL_SIZE, Branch, sized_errors
 
 _STRETCHES = 400
 _STRETCHES_OF_A_SEGMENT = (8, 30)
-# The size of the smooth error that a real curve typically has. Tables have no curves.
-_TYPICAL = {"forward": 0.05, "reverse": 0.08, "cv": 0.008, "rac": 0.03}
-# This share of it is allowed for in a ranking, whether or not the residuals show it.
-_ALWAYS_PRESENT = 0.5
 # A direction whose variance grows by less than this share is left as it is.
 _NEGLIGIBLE = 0.05
 # Between these log Bayes factors, smooth errors pass from being ignored to counting in full.
@@ -79,7 +75,7 @@ def error_model(posterior: Posterior, u: Array, *, sized: bool = True) -> ErrorM
     evidence = 0.0
     for code in np.unique(data.branch) if sized else ():
         rows = np.flatnonzero(data.branch == code)
-        if BRANCHES[code] not in _TYPICAL or len(rows) < 6:
+        if BRANCHES[code] not in TYPICAL_SIZE or len(rows) < 6:
             continue
         curves = data[rows].segments
         axes = (data.voltage[rows], (data.scaled - residual)[rows])
@@ -92,7 +88,7 @@ def error_model(posterior: Posterior, u: Array, *, sized: bool = True) -> ErrorM
                 axes,
                 data.temperature[rows],
                 curves,
-                _TYPICAL[BRANCHES[code]],
+                TYPICAL_SIZE[BRANCHES[code]],
             )
         )
         deviation[rows], evidence = errors.white, evidence + errors.evidence
@@ -158,29 +154,6 @@ def widened(posterior: Posterior, u: Array, widening: Array) -> Posterior:
     before, after = (own.log_density(u[None])[0] for own in (posterior, wider))
     constant = float(before - after + np.log(along).sum())
     return replace(posterior, widening=Widening(basis @ turned, along, across, squares, constant))
-
-
-def allowing_for_misfit(posterior: Posterior, u: Array) -> Posterior:
-    """The posterior with a small, smooth misfit that all curves share, integrated out.
-
-    It serves to rank contacts. One with spare parts can imitate such a misfit so well that no
-    residual shows it, and its evidence would count that gain once for every curve.
-    """
-    data, x = posterior.observations, posterior.layout.constrained(u)
-    model, shapes = posterior.scaled_prediction(x[None])[0], [np.zeros((1, len(data)))]
-    for code in np.unique(data.branch):
-        if size := _ALWAYS_PRESENT * _TYPICAL.get(BRANCHES[code], 0.0):
-            own = data.branch == code
-            features = any_smooth_error((data.voltage[own], model[own]))
-            shapes.append(np.zeros((len(features), len(data))))
-            shapes[-1][:, own] = size * features
-    white = posterior.gaussian.whitened(np.vstack(shapes), posterior.scales(x))
-    directions, sizes, _ = np.linalg.svd(white.T, full_matrices=False)
-    felt = sizes > _FELT
-    along = (1 + sizes[felt] ** 2) ** -0.5
-    return replace(
-        posterior, widening=Widening(directions[:, felt], along, 1.0, np.zeros(len(data)))
-    )
 
 
 def _stretch_means(posterior: Posterior, u: Array) -> tuple[Posterior, Array]:

@@ -14,6 +14,9 @@ import numpy as np
 
 from schottky_bayes.arrays import Array
 
+TYPICAL_SIZE = {"forward": 0.05, "reverse": 0.08, "cv": 0.008, "rac": 0.03}
+"""Of the smooth error of a real curve, as a share of its values. Tables have no curves."""
+
 _GRID = np.linspace(0, 1, 41)
 _MOST_FEATURES = 14
 # Variances of the smooth errors over that of the white noise. Zero stands for no such error.

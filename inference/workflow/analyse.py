@@ -20,12 +20,13 @@ from schottky_bayes.physics.assembling import contact_of
 from schottky_bayes.physics.contact import Contact
 from schottky_bayes.physics.registry import all_models, all_parts
 from schottky_bayes.posterior.condensing import condensed
+from schottky_bayes.posterior.least_misfit import allowing_for_misfit
 from schottky_bayes.posterior.optimise.screen import Screen
 from schottky_bayes.posterior.optimise.start import weighed
 from schottky_bayes.posterior.problem import Problem, build_problem
 from schottky_bayes.posterior.selection import check_names
 from schottky_bayes.posterior.settings import Settings, names
-from schottky_bayes.posterior.shared_misfit import allowing_for_misfit, error_model
+from schottky_bayes.posterior.shared_misfit import error_model
 from schottky_bayes.priors import LogNormal
 from schottky_bayes.progress import progress_bar
 from schottky_bayes.results.comparison import Comparison, Score, Search, Tried
@@ -98,9 +99,15 @@ class _Analysis(Job):
         if not found_faults and (worst := misfit_of(problem, grown[:1])) > 1:
             self.progress("Looking for a range that a contact describes", 0.35)
             if window := described_window(problem, _witnesses(grown), worst, self.workers):
-                problem, left_out = within(problem, window), listed(window.left_out)
-                scope = scope_of(problem, require, forbid)
-                grown = self._grown(problem, scope, grown[:2])
+                part = within(problem, window)
+                narrower = scope_of(part, require, forbid)
+                on_part = self._grown(part, narrower, grown[:2])
+                # On the part, the search may find a contact that it missed on the whole.
+                if misfit_of(problem, on_part[:1]) <= 1:
+                    grown = self._grown(problem, scope, on_part[:2], afresh=False)
+                else:
+                    problem, scope, grown = part, narrower, on_part
+                    left_out = listed(window.left_out)
         explorer, weights = self._ranked(problem, scope, grown)
         tried = explorer.ranked
         chances = chances_of(tried)
@@ -141,10 +148,16 @@ class _Analysis(Job):
         )
 
     def _grown(
-        self, problem: Problem, scope: Scope, earlier: Sequence[Screened] = ()
+        self,
+        problem: Problem,
+        scope: Scope,
+        earlier: Sequence[Screened] = (),
+        *,
+        afresh: bool = True,
     ) -> list[Screened]:
         explorer = Explorer(Screen(problem), scope, self.workers, self._reporter(0.2))
-        explorer.grow()
+        if afresh:
+            explorer.grow()
         explorer.fit(
             Prospect(e.name, e.values)
             for e in earlier

@@ -30,11 +30,16 @@ class Rival:
     probability: float
     posterior: Posterior
     draws: Array
+    shifts: Array
+    """How far each shape of a misfit that leaves no residual would move the coordinates."""
 
     def numbers(self) -> dict[str, tuple[Array, str]]:
         """The draws and the unit of each number that may be averaged over contacts."""
         layout, data = self.posterior.layout, self.posterior.observations
-        x = layout.constrained(self.draws)
+        # A fixed stream makes this a property of the fit, the same in every run.
+        misfits = np.random.default_rng(0).standard_normal((len(self.draws), len(self.shifts)))
+        x = layout.constrained(self.draws + misfits @ self.shifts)
+        x = np.where(self.posterior.allowed(x)[:, None], x, layout.constrained(self.draws))
         derived = derived_draws(self.posterior, x)
         found = {
             n: own

@@ -4,13 +4,15 @@ from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from itertools import islice
-from typing import Any
+from typing import NamedTuple
 
 import numpy as np
 
 from schottky_bayes.arrays import Array
 from schottky_bayes.checks.findings import listed
 from schottky_bayes.errors import InputError
+from schottky_bayes.posterior.least_misfit import shifts_by_misfit
+from schottky_bayes.posterior.likelihood import Posterior
 from schottky_bayes.posterior.optimise.start import start_from, with_errors
 from schottky_bayes.posterior.problem import Problem
 from schottky_bayes.results.fit_result import FitResult
@@ -41,6 +43,12 @@ class Job:
     progress: Progress
     command: str
     checkpoint: Checkpoint
+
+
+class _Sketch(NamedTuple):
+    posterior: Posterior
+    best: Array
+    draws: Array
 
 
 def sampled(
@@ -83,14 +91,7 @@ def sampled(
             "No contact could be sampled." + "".join(f"\n{n}: {why}" for n, why in failures.items())
         )
     rivals = [
-        answer.Rival(
-            e.name,
-            chances[e.name],
-            fits[e.name].state.posterior,
-            fits[e.name].state.coordinates,
-        )
-        if e.name in fits
-        else answer.Rival(e.name, chances[e.name], *outcomes[e.name])
+        _rival(problem, e.name, chances[e.name], outcomes[e.name])
         for e in entries
         if e.name in outcomes
     ]
@@ -100,13 +101,28 @@ def sampled(
     return ranked, rivals, dict(sorted(failures.items()))
 
 
-def _sample_or_sketch(problem: Problem, u: Array, weights: Array, command: str | None) -> Any:
+def _rival(
+    problem: Problem, name: str, chance: float, outcome: FitResult | _Sketch
+) -> answer.Rival:
+    if isinstance(outcome, FitResult):
+        state = outcome.state
+        outcome = _Sketch(state.posterior, state.best, state.coordinates)
+    posterior, best, draws = outcome
+    shared = problem.settings.noise == "shared"
+    shifts = shifts_by_misfit(posterior, best) if shared else np.empty((0, len(best)))
+    return answer.Rival(name, chance, posterior, draws, shifts)
+
+
+def _sample_or_sketch(
+    problem: Problem, u: Array, weights: Array, command: str | None
+) -> FitResult | _Sketch:
     """The whole fit, or without a command the posterior and points that are spread like it."""
     start = with_errors(problem, start_from(problem, [u], weights))
     if command is not None:
         return sample_posterior(problem, start, command)
     points = scattered_points(start, _SKETCH_DRAWS, np.random.default_rng(problem.settings.seed))
-    return start.sampled, points[likely(start.sampled.log_density(points), points.shape[1])]
+    points = points[likely(start.sampled.log_density(points), points.shape[1])]
+    return _Sketch(start.sampled, (start.closest or start.best).u, points)
 
 
 def chances_of(entries: Sequence[Screened]) -> dict[str, float]:
