@@ -22,38 +22,43 @@ _COARSE = (8, 12, 16, 22, 32)
 # the centre of any parameter, in standard deviations.
 _VARIANCE_ERROR = 0.2
 _SHIFT = 0.2
-# Nodes follow the number of readings by this share, and the rise of the curve by the rest.
-_BY_COUNT = 0.7
+# Nodes follow the number of readings by this share, and the rise of the curve by the rest. The
+# weight of the readings lies in their number.
+_NODES_BY_COUNT = 0.7
 
 
-def progress_along(curve: Array) -> Array:
+def progress_along(curve: Array, by_count: float = 0.5) -> Array:
     """From 0 at the first point to 1 at the last, by both the count and the rise of the curve."""
     rise = np.cumsum(np.abs(np.diff(curve, prepend=curve[0])))
     count = np.linspace(0, 1, len(curve))
     return np.asarray(
-        _BY_COUNT * count + (1 - _BY_COUNT) * rise / rise[-1] if rise[-1] > 0 else count
+        by_count * count + (1 - by_count) * rise / rise[-1] if rise[-1] > 0 else count
     )
 
 
-def spread_over(curve: Array, most: int) -> Array:
+def spread_over(curve: Array, most: int, by_count: float = 0.5) -> Array:
     """The indices of up to `most` points, evenly spaced along a smooth curve."""
     if len(curve) <= most:
         return np.arange(len(curve))
-    places = np.interp(np.linspace(0, 1, most), progress_along(curve), np.arange(len(curve)))
+    places = np.interp(
+        np.linspace(0, 1, most), progress_along(curve, by_count), np.arange(len(curve))
+    )
     return np.unique(places.round().astype(int))
 
 
 class Stretches:
     """Runs of neighbouring points, up to `most` in each segment, evenly spaced along `curve`."""
 
-    def __init__(self, data: Observations, curve: Array, most: int | Array) -> None:
+    def __init__(
+        self, data: Observations, curve: Array, most: int | Array, by_count: float = 0.5
+    ) -> None:
         """`most` may have an entry for each of `BRANCHES`."""
         of_branch = np.broadcast_to(most, len(BRANCHES))
         self.starts = np.concatenate(
             [
                 np.arange(span.start, span.stop)
                 if span.stop - span.start <= (own := int(of_branch[data.branch[span.start]]))
-                else span.start + spread_over(curve[span], own + 1)[:-1]
+                else span.start + spread_over(curve[span], own + 1, by_count)[:-1]
                 for span in data.segments
             ]
         )
@@ -81,7 +86,7 @@ def _on_nodes(posterior: Posterior, x: Array, residual: Array, most: int | Array
     data, noise = posterior.observations, posterior.noise
     if not np.isfinite(residual).all():
         return posterior
-    stretches = Stretches(data, data.scaled - residual, most // 2)
+    stretches = Stretches(data, data.scaled - residual, most // 2, _NODES_BY_COUNT)
     mean = stretches.mean
     centre = mean(data.voltage)
     offset = data.voltage - stretches.at_points(centre)

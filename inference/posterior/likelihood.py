@@ -16,7 +16,7 @@ from schottky_bayes.posterior.observations import Observations, to_scale
 from schottky_bayes.posterior.prediction import Predictor, in_chunks
 
 # Far below any noise; only finite differences need the circuit solved to the last digit.
-SAMPLING_TOLERANCE = 1e-4
+SAMPLING_TOLERANCE = 3e-5
 _STEP = 5e-7
 _WARMING = 1e-5  # K
 _MOST_AT_ONCE = 200_000

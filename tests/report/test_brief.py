@@ -44,7 +44,7 @@ def test_an_analysis_gives_each_part_of_the_answer_in_order(analysis):
         "The data need recombination",
         "Residuals (rms): forward I-V branch",
         "Error budget of phi_b",
-        "Not searched: graded-doping because there is no C-V data.",
+        "Not searched: graded-doping, because there is no C-V data.",
         "Next:",
     )
     places = [text.index(part) for part in parts]
