@@ -17,8 +17,7 @@ from scipy.special import logsumexp, softmax
 from threadpoolctl import threadpool_limits
 
 from schottky_bayes.posterior.optimise.start import find_start
-from schottky_bayes.sampling.evidence import evidence_of
-from schottky_bayes.workflow.fit import run_sampler
+from schottky_bayes.workflow.fit import faithful_run
 
 PROBLEMS = (
     "packaged",
@@ -101,8 +100,7 @@ if __name__ == "__main__":
             problem, rng = getattr(problems, name)(noise="correlated"), np.random.default_rng(0)
             began = time.process_time()
             start = find_start(problem)
-            run = run_sampler(problem, start, rng)
-            ours = evidence_of(run, start.sampled.log_density, rng)
+            _, run, ours = faithful_run(problem, start, rng)
             between = time.process_time()
             own_draws = run.draws.reshape(-1, run.draws.shape[-1])
             value, error, gap = nested(start.posterior, own_draws, given.live_points, given.seed)

@@ -18,6 +18,8 @@ FINE = 48
 """With this many nodes on each branch of each curve, the nodes are as good as the readings."""
 
 _COARSE = (8, 12, 16, 22, 32)
+# On fewer points than this in all, little time is saved.
+_FEW = 100
 # How far a coarser posterior may differ: in its variance along the worst direction, and in
 # the centre of any parameter, in standard deviations.
 _VARIANCE_ERROR = 0.2
@@ -122,6 +124,8 @@ def _on_nodes(posterior: Posterior, x: Array, residual: Array, most: int | Array
 
 def coarsest(posterior: Posterior, fine: Posterior, u: Array) -> Posterior:
     """The posterior on the fewest nodes that keep the centre and the widths that `fine` has."""
+    if len(fine.observations) <= _FEW:
+        return fine
     gradient, curvature = fine.quadratic(u)
     whitener = np.linalg.inv(np.linalg.cholesky(curvature))
     x = posterior.layout.constrained(u)
@@ -142,7 +146,7 @@ def coarsest(posterior: Posterior, fine: Posterior, u: Array) -> Posterior:
             coarse = _on_nodes(posterior, x, residual, fewer)
             if len(coarse.observations) > 0.9 * len(best.observations):
                 break
-            if is_faithful(coarse):
+            if len(coarse.observations) >= _FEW and is_faithful(coarse):
                 best, counts = coarse, fewer
                 break
     return best

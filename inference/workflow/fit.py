@@ -1,13 +1,14 @@
 """From a start to a finished result: sample, weigh the evidence, check and summarise."""
 
 import platform
+from dataclasses import replace
 from functools import cache, partial
 from importlib import metadata
 
 import numpy as np
 from threadpoolctl import threadpool_limits
 
-from schottky_bayes.arrays import Array
+from schottky_bayes.arrays import Array, evenly
 from schottky_bayes.checks.run import run_checks
 from schottky_bayes.errors import InputError
 from schottky_bayes.physics.assembling import contact_of
@@ -15,7 +16,13 @@ from schottky_bayes.posterior.optimise.least_squares import optimise
 from schottky_bayes.posterior.optimise.plateaus import spread_over_plateaus
 from schottky_bayes.posterior.optimise.ridges import along_ridges
 from schottky_bayes.posterior.optimise.scattering import scattered
-from schottky_bayes.posterior.optimise.start import Start, find_start, with_errors
+from schottky_bayes.posterior.optimise.start import (
+    Start,
+    find_start,
+    on_fine_nodes,
+    refitted,
+    with_errors,
+)
 from schottky_bayes.posterior.problem import Problem, build_problem
 from schottky_bayes.posterior.settings import Settings
 from schottky_bayes.progress import progress_bar
@@ -25,12 +32,16 @@ from schottky_bayes.results.state import FitState
 from schottky_bayes.results.status import marked
 from schottky_bayes.sampling.driver import Progress, Run, sample, silent
 from schottky_bayes.sampling.ensembles import ENSEMBLES
-from schottky_bayes.sampling.evidence import evidence_of
+from schottky_bayes.sampling.evidence import Evidence, evidence_of
 from schottky_bayes.sampling.proposal.density import Proposal
+from schottky_bayes.sampling.proposal.mixture import log_sum_exp
 from schottky_bayes.sampling.weights import normalised
 from schottky_bayes.workflow.derived import derived_draws, profiles
 from schottky_bayes.workflow.study import Study
 
+_CHECKED_DRAWS = 160
+# An error of this size in the log density moves the posterior by at most as many deviations.
+_NODE_ERROR = 0.35
 _PACKAGES = ("schottky-bayes", "numpy", "scipy", "emcee", "arviz", "corner", "matplotlib")
 
 
@@ -77,13 +88,34 @@ def run_sampler(
         ) from None
 
 
+def faithful_run(
+    problem: Problem, start: Start, rng: np.random.Generator, progress: Progress = silent
+) -> tuple[Start, Run, Evidence]:
+    """The run and its evidence, and the start on whose nodes it ran.
+
+    The few nodes were chosen at the optimum. If they fail where the draws lie, it runs again.
+    """
+    run, fine = run_sampler(problem, start, rng, progress), on_fine_nodes(start)
+    errors = np.zeros(1)
+    if fine is not start.sampled and not run.interrupted:
+        draws = evenly(run.draws.reshape(-1, run.draws.shape[-1]), _CHECKED_DRAWS)
+        errors = fine.log_density(draws) - start.sampled.log_density(draws)
+        errors = errors[np.isfinite(errors)]
+    if not errors.size or errors.std() > _NODE_ERROR:
+        start, errors = refitted(start, fine), np.zeros(1)
+        run = run_sampler(problem, start, rng, progress)
+    evidence = evidence_of(run, start.sampled.log_density, rng)
+    correction = float(log_sum_exp(errors) - np.log(errors.size))
+    return start, run, replace(evidence, value=evidence.value + correction)
+
+
 def sample_posterior(
     problem: Problem, start: Start, command: str = "", progress: Progress = silent
 ) -> FitResult:
     start = with_errors(problem, start)
     posterior, layout = start.posterior, start.posterior.layout
     rng = np.random.default_rng(problem.settings.seed)
-    run = run_sampler(problem, start, rng, progress)
+    start, run, evidence = faithful_run(problem, start, rng, progress)
     progress("Checking", 1.0)
     best = _mode(start, run)
     shape = run.log_density.shape
@@ -121,7 +153,7 @@ def sample_posterior(
         run.converged,
         parameters,
         {name: estimate_of(values, unit) for name, (values, unit) in derived.items()},
-        evidence_of(run, start.sampled.log_density, rng),
+        evidence,
         {name: values.reshape(shape) for name, values in draws.items()},
         state=state,
     )

@@ -84,6 +84,15 @@ def with_errors(problem: Problem, start: Start) -> Start:
     return start
 
 
+def on_fine_nodes(start: Start) -> Posterior:
+    """The posterior that is sampled, on nodes that are as good as the readings."""
+    u = (start.closest or start.best).u
+    fine = condensed(start.posterior, u)
+    if len(fine.observations) == len(start.sampled.observations):
+        return start.sampled
+    return widened(fine, u, start.errors.widening) if start.errors and start.closest else fine
+
+
 def reweighted(problem: Problem, start: Start, weights: Array) -> Start:
     """The start under another model's weights."""
     if np.array_equal(weights, start.posterior.noise.weights):
