@@ -132,7 +132,7 @@ class _Sampling:
 
     def run(self, ess: float, cap: int, progress: Progress) -> Run:
         per_step = ENSEMBLES * self._walkers
-        goal = max(_LEAST_STEPS, math.ceil((4.0 if self._easy else 8.0) * ess / per_step))
+        goal = planned = max(_LEAST_STEPS, math.ceil((4.0 if self._easy else 8.0) * ess / per_step))
         try:
             while True:
                 while self._steps < goal and not self._spent(cap):
@@ -149,7 +149,8 @@ class _Sampling:
                 shortfall = run.diagnostics.shortfall(ess)
                 goal = math.ceil(self._steps * np.clip(1.08 * shortfall, 1.2, 1.7))
                 room = cap - self._density.evaluations > 2 * _LEAST_STEPS * per_step
-                if room and (shortfall > _PATIENCE or not self._easy):
+                slow = shortfall > _PATIENCE or self._steps > _PATIENCE**2 * planned
+                if room and (slow or run.diagnostics.stuck_walkers or not self._easy):
                     visited = run.draws.reshape(-1, self._start.dimension)
                     proposal = fitted_to(
                         visited,
