@@ -1,7 +1,7 @@
 """The one error that stands for bad input, and help with wording it."""
 
 import difflib
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 
 
 class InputError(ValueError):
@@ -16,3 +16,8 @@ def unknown_name(kind: str, name: str, known: Iterable[str], where: str = "") ->
     prefix = f"{where}: unknown" if where else "Unknown"
     hint = f" Did you mean '{by_lower_case[nearest[0]]}'?" if nearest else ""
     return InputError(f"{prefix} {kind} {name!r}.{hint} Choose from: {', '.join(choices)}.")
+
+
+def all_failed(what: str, reasons: Mapping[str, str]) -> InputError:
+    """The error for a task in which every model failed, with a line for each reason."""
+    return InputError(what + "".join(f"\n{name}: {why}" for name, why in reasons.items()))

@@ -165,10 +165,12 @@ class Posterior:
         """Normalised in the measured values' own units; minus infinity where the model fails."""
         measured, gaussian = self.observations.scaled, self.gaussian
         near = self._near(self.typical)
+        # From noisy readings every point errs by nearly the tolerance, and those errors add up.
+        tolerance = SAMPLING_TOLERANCE / (30 if near is None else 1)
         with np.errstate(all="ignore"):
             value = in_chunks(
                 lambda rows: gaussian.log_density(
-                    measured - self.scaled_prediction(rows, 0.0, SAMPLING_TOLERANCE, near),
+                    measured - self.scaled_prediction(rows, 0.0, tolerance, near),
                     self.scales(rows),
                 ),
                 x,

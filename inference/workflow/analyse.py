@@ -15,7 +15,7 @@ from schottky_bayes.arrays import Array
 from schottky_bayes.checks.findings import listed
 from schottky_bayes.checks.misfit import describes_data
 from schottky_bayes.data.cleaning.rules import faults
-from schottky_bayes.errors import InputError
+from schottky_bayes.errors import all_failed
 from schottky_bayes.physics.assembling import contact_of
 from schottky_bayes.physics.contact import Contact
 from schottky_bayes.physics.registry import all_models, all_parts
@@ -164,10 +164,10 @@ class _Analysis(Job):
             if set(e.name.split("+")) <= {*scope.barriers, *scope.components, *scope.required}
         )
         if not explorer.found:
-            reasons = "".join(f"\n{name}: {why}" for name, why in explorer.failures.items())
-            raise InputError(
+            raise all_failed(
                 "No model could be fitted. Check the units and the polarity with `schottky-bayes "
-                f"inspect`.{reasons}"
+                "inspect`.",
+                explorer.failures,
             )
         return explorer.ranked
 

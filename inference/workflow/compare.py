@@ -11,7 +11,7 @@ from threadpoolctl import threadpool_limits
 from schottky_bayes.arrays import Array
 from schottky_bayes.checks.misfit import describes_data
 from schottky_bayes.checks.next_measurement import Suggestion, separating
-from schottky_bayes.errors import InputError
+from schottky_bayes.errors import InputError, all_failed
 from schottky_bayes.physics.assembling import contact_of
 from schottky_bayes.physics.contact import Contact
 from schottky_bayes.physics.model import Model
@@ -89,8 +89,7 @@ def compare_problems(
             unfinished = (name for name in tasks if name not in entries and name not in failed)
             failed |= dict.fromkeys(unfinished, INTERRUPTED)
     if not entries:
-        reasons = "".join(f"\n{name}: {why}" for name, why in failed.items())
-        raise InputError(f"No model could be fitted.{reasons}")
+        raise all_failed("No model could be fitted.", failed)
     return _ranked({n: entries[n] for n in posed if n in entries}, dict(sorted(failed.items())))
 
 

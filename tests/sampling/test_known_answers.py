@@ -5,9 +5,12 @@ from scipy import stats
 from schottky_bayes.sampling.convergence import diagnose
 from schottky_bayes.sampling.driver import sample
 from schottky_bayes.sampling.evidence import evidence_of, quick_evidence
+from schottky_bayes.sampling.local_steps import local_step
 from schottky_bayes.sampling.proposal.density import Proposal
+from schottky_bayes.sampling.proposal.patching import patched
 from schottky_bayes.sampling.statistics import pareto_k
 from schottky_bayes.sampling.tempering import tempered_log_evidence
+from schottky_bayes.sampling.weights import Weighed
 
 
 def start_at(*centres, sd=1.0):
@@ -130,3 +133,38 @@ def test_diagnostics_see_autocorrelation_drift_and_stuck_walkers():
 def test_pareto_k_finds_the_tail(shape):
     weights = stats.genpareto(shape).rvs(40_000, random_state=0)
     assert pareto_k(np.log(weights)) == pytest.approx(shape, abs=0.2)
+
+
+def test_short_steps_keep_the_density_under_a_mixture_that_misses_it():
+    rng = np.random.default_rng(0)
+    proposal = Proposal.blend(
+        [(0.7, start_at([1, 0], [-2, 1], sd=0.4)), (0.3, start_at([0, -1], sd=2))]
+    )
+    first = points = rng.standard_normal((20_000, 2))
+    log_density = unit_gaussian(points)
+    for _ in range(12):
+        points, log_density, _ = local_step(proposal, unit_gaussian, points, log_density, rng)
+    assert np.mean(np.any(points != first, axis=1)) > 0.99
+    assert min(stats.kstest(column, "norm").pvalue for column in points.T) > 0.001
+
+
+def test_patches_cover_a_thin_arm_that_the_proposal_misses():
+    widths = np.array([1, 0.01, 0.01, 0.01])
+    arm = stats.multivariate_normal([0, 3, 0, 0], np.diag(widths**2))
+
+    def density(x):
+        return np.logaddexp(np.log(0.9) + unit_gaussian(x), np.log(0.1) + arm.logpdf(x))
+
+    def quadratic(point):
+        return (arm.mean - point) / widths**2, np.diag(widths**-2.0)
+
+    rng, start = np.random.default_rng(0), start_at(np.zeros(4))
+    points = np.vstack([rng.standard_normal((900, 4)), arm.rvs(100, random_state=rng)])
+    mended = patched(start, points, density(points), np.ones(1000, dtype=int), quadratic)
+    drawn = Weighed.draw(density, mended, rng, 20_000)
+    weights = np.exp(drawn.log_weights)
+    assert drawn.efficiency > 0.3
+    assert weights.mean() == pytest.approx(1, abs=0.03)
+    assert np.mean(weights * (np.abs(drawn.points[:, 1] - 3) < 0.05)) == pytest.approx(
+        0.1, abs=0.015
+    )

@@ -95,6 +95,35 @@ def test_curves_that_no_contact_describes_are_left_out_and_named():
     assert "leaves out the curves below 280 K" in " ".join(found.verdict)
 
 
+def test_no_more_temperatures_are_left_out_than_are_needed():
+    data = simulated(temperatures=np.arange(200, 400, 10), voltage=VOLTAGE[14:])
+    curves = [
+        replace(curve, value=curve.value * np.exp(1.5 * np.sin(25 * curve.voltage)))
+        if curve.temperature < 270
+        else curve
+        for curve in data
+    ]
+    others = [*SLOW, "excess-diode", "power-law", "freeze-out", "activated-shunt", "drift", "t0"]
+    found = sb.analyse(
+        sb.Dataset(tuple(curves)), material="n-Si", require="thermionic", forbid=others, **EFFORT
+    )
+    assert found.search.left_out == "the curves below 270 K"
+
+
+def test_the_headline_allows_for_a_misfit_that_the_fit_absorbs():
+    data = simulated(temperatures=(260, 290, 320, 350), voltage=VOLTAGE[14:])
+    curves = (replace(c, value=c.value * np.exp(0.04 * np.cos(6 * c.voltage))) for c in data)
+    found = sb.analyse(sb.Dataset(tuple(curves)), material="n-Si", require="thermionic", **EFFORT)
+    assert found.best.model == "thermionic"
+    assert found.headline["r_s"].lower < TRUTH["r_s"] < found.best.parameters["r_s"].lower
+
+
+def test_a_shunt_that_falls_with_temperature_is_found():
+    data = simulated("thermionic+activated-shunt", r_sh=2e6, e_sh=-0.18)
+    found = sb.analyse(data, material="n-Si", require="thermionic", forbid=SLOW, **EFFORT)
+    assert found.best.model == "thermionic+activated-shunt" and not found.search.left_out
+
+
 def test_a_resistor_is_not_dressed_up_as_a_diode():
     voltage = np.linspace(-1, 1, 40)
     noise = 1 + 0.01 * np.random.default_rng(0).standard_normal(40)

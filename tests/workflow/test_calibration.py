@@ -4,7 +4,11 @@ import importlib
 
 import numpy as np
 import pytest
+from scipy.special import logsumexp
 
+from schottky_bayes.posterior.condensing import condensed
+from schottky_bayes.posterior.optimise.start import find_start, refitted
+from schottky_bayes.workflow.fit import faithful_run
 from support import ROOT
 
 
@@ -49,8 +53,6 @@ def test_the_true_model_comes_first(script):
 
 @pytest.mark.parametrize("name", ["per_temperature", "gaussian", "interface_layer", "two_barrier"])
 def test_the_posterior_equals_one_written_plainly(script, name):
-    from schottky_bayes.posterior.optimise.start import find_start
-
     start = find_start(getattr(script("problems"), name)())
     plain = script("plain").PlainPosterior(start.posterior)
     points = np.random.default_rng(0).multivariate_normal(
@@ -58,3 +60,19 @@ def test_the_posterior_equals_one_written_plainly(script, name):
     )
     expected = [plain.log_density(u) for u in points]
     np.testing.assert_allclose(start.posterior.log_density(points), expected, rtol=0, atol=1e-3)
+
+
+def test_nodes_that_fail_away_from_the_optimum_are_replaced(script):
+    """A shunt shows in the first readings alone, which a node chosen without it blurs."""
+    problem = script("problems").two_barrier(noise="correlated")
+    start = find_start(problem)
+    unshunted = max(start.modes, key=lambda mode: mode.u[start.sampled.layout.names.index("r_sh")])
+    blurred = refitted(start, condensed(start.posterior, unshunted.u, 12))
+    rng = np.random.default_rng(0)
+    used, run, evidence = faithful_run(problem, blurred, rng)
+    assert len(used.sampled.observations) == len(start.posterior.observations)
+    plain = script("plain").PlainPosterior(start.posterior)
+    points = run.proposal.sample(rng, 3000)
+    with np.errstate(all="ignore"):
+        log_weights = [plain.log_density(u) for u in points] - run.proposal.log_pdf(points)
+    assert evidence.value == pytest.approx(logsumexp(log_weights) - np.log(3000), abs=0.15)

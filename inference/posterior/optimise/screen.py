@@ -24,21 +24,13 @@ from schottky_bayes.posterior.noise import Noise
 from schottky_bayes.posterior.observations import Observations
 from schottky_bayes.posterior.optimise.guesses import BarrierLine, Guess, Guesses
 from schottky_bayes.posterior.optimise.least_squares import Optimum, optimise
+from schottky_bayes.posterior.optimise.sizing import linear_gain, sized_starts
 from schottky_bayes.posterior.problem import Problem
 from schottky_bayes.posterior.settings import Settings
 
 MOST_TEMPERATURES = 12
 _POINTS = 330
 _POINTS_OF_A_SEGMENT = (12, 30)
-# The strengths at which a new component is tried, in standard deviations of their prior.
-_STRENGTHS = np.linspace(-3, 3, 19)
-# A component that moves no point by this many noise scales is invisible to least squares.
-_VISIBLE = 0.7
-# The linear estimate of what the other parts can take up is trusted by this share.
-_TRUST = 0.86
-# No estimate promises to leave less than this share of a branch's sum of squares.
-_LEAST_LEFT = 0.02
-_SCAN_TOLERANCE = 1e-3
 # Every fit of currents has the components that own these.
 _ALWAYS = {*CIRCUIT, "r_s_exponent"}
 
@@ -112,7 +104,7 @@ class Screen:
                     options[np.argsort(-posterior.log_density(options), kind="stable")[:effort]]
                 )
             else:
-                starts += self._sized(guess, part)[0][:effort]
+                starts += sized_starts(guess, self._at_first(guess), part)[0][:effort]
         found = self.followed(posterior, starts or [guess.first], effort + 1, worth)
         if known or not found:
             return found
@@ -149,63 +141,20 @@ class Screen:
         component = max(new, key=lambda part: not is_standard(part))
         if any(q.per_temperature for q in own_parameters(component)):
             # It does nothing until each temperature has moved, so no strength would show.
-            return [guess.first], self._linear_gain(guess)
-        return self._sized(guess, component)
-
-    def _linear_gain(self, guess: Guess) -> float:
-        posterior, u = self._with_thermometer(guess.posterior, guess.first), guess.first
-        size, scales = posterior.layout.physical, posterior.scales(posterior.layout.constrained(u))
-        residual, slopes = posterior.linearised(u)
-        white = posterior.gaussian.whitened(np.vstack([np.nan_to_num(residual), slopes]), scales)
-        basis = np.linalg.qr(np.hstack([-white[1:], np.eye(size)]).T)[0]
-        return 0.5 * float(np.sum((np.concatenate([white[0], u[:size]]) @ basis) ** 2))
+            return [guess.first], linear_gain(self._at_first(guess), guess.first)
+        return sized_starts(guess, self._at_first(guess), component)
 
     def settled(self, posterior: Posterior, u: Array, rounds: int, steps: int) -> Trial:
         posterior = self._with_thermometer(posterior, u)
         return Trial(posterior, optimise(posterior, u, rounds, steps, rough=True))
 
+    def _at_first(self, guess: Guess) -> Posterior:
+        return self._with_thermometer(guess.posterior, guess.first)
+
     def _with_thermometer(self, posterior: Posterior, u: Array) -> Posterior:
         if self._is_frozen:
             return posterior
         return posterior.with_noise(self.problem.noise_at(posterior, u))
-
-    def _sized(self, guess: Guess, component: Component) -> tuple[list[Array], float]:
-        """Each of the component's shapes at the strength that best fills the misfit; best first."""
-        layout = guess.posterior.layout
-        shapes = np.array([guess.changed(option) for option in guess.options(component)])
-        columns = layout.columns.get(component.parameter_names[0], [])
-        rows = np.repeat(shapes[:, None], len(_STRENGTHS), axis=1)
-        rows[:, :, columns] = _STRENGTHS[:, None]
-        rows = rows.reshape(-1, rows.shape[-1])
-        posterior = self._with_thermometer(guess.posterior, guess.first)
-        x = layout.constrained(rows)
-        scales = posterior.scales(x[0])
-        with np.errstate(all="ignore"):
-            residuals = np.nan_to_num(
-                posterior.residuals(x, _SCAN_TOLERANCE), nan=1e3, posinf=1e3, neginf=-1e3
-            )
-        white = np.hstack(
-            [posterior.gaussian.whitened(residuals, scales), rows[:, : layout.physical]]
-        )
-        closest = int(np.argmin(np.sum(white**2, axis=1)))
-        # The other parts will give way, so what they can take up does not count.
-        others = [
-            i for i, name in enumerate(layout.names[: layout.physical]) if name in guess.known
-        ]
-        slopes = posterior.gaussian.whitened(posterior.linearised(rows[closest])[1], scales)
-        basis = np.linalg.qr(np.hstack([-slopes, np.eye(layout.physical)])[others].T)[0]
-        left = white - _TRUST * (white @ basis) @ basis.T
-        misfit = _cost(posterior, left, scales)
-        by_shape = residuals.reshape(len(shapes), len(_STRENGTHS), -1)
-        change = np.abs(np.gradient(by_shape, axis=1)) / posterior.gaussian.deviation(scales)
-        visible = change.max(axis=2) >= _VISIBLE
-        misfit = misfit.reshape(visible.shape)
-        misfit = np.where(visible, misfit, np.inf)
-        best = np.argmin(misfit, axis=1) + len(_STRENGTHS) * np.arange(len(shapes))
-        best = best[np.argsort(misfit.ravel()[best], kind="stable")]
-        best = best[np.isfinite(misfit.ravel()[best])]
-        before = 0.5 * float(np.sum(guess.first[others] ** 2))
-        return list(rows[best]), before - float(misfit.min())
 
     def grown(self) -> list[Trial]:
         """The optima of the problem's own contact."""
@@ -260,29 +209,6 @@ class Screen:
                 others = values_without(leader.values, part)
                 found = distinct([*found, *self.trials(leader.posterior, others, effort)])
         return found
-
-
-def _cost(posterior: Posterior, rows: Array, scales: Array) -> Array:
-    """Minus the log density of whitened residuals followed by coordinates.
-
-    Each noise scale shrinks or grows with its branch's residuals. At present they cost 0.
-    """
-    gaussian, weights, size = (
-        posterior.gaussian,
-        posterior.noise.weights,
-        len(posterior.observations),
-    )
-    scatter = weights * gaussian.squares(np.zeros(size), scales) / gaussian.deviation(scales) ** 2
-    member = np.eye(len(scales))[gaussian.branch]
-    counts = weights @ member
-    shares = (rows[:, :size] ** 2 + scatter) @ member / counts
-    return np.asarray(
-        0.5
-        * (
-            np.log(_LEAST_LEFT + (1 - _LEAST_LEFT) * shares) @ counts
-            + np.sum(rows[:, size:] ** 2, axis=1)
-        )
-    )
 
 
 def is_standard(component: Component) -> bool:

@@ -142,7 +142,8 @@ def _frozen(posterior: Posterior, points: Sequence[Array]) -> Start:
     modes = _heaviest(
         [optimise(coarse, first.u), *(optimise(coarse, u, rounds=4, steps=30) for u in points[1:])]
     )
-    return Start(posterior, coarse, modes)
+    typical = coarse.residuals(coarse.layout.constrained(modes[0].u)[None])[0]
+    return Start(posterior, replace(coarse, typical=typical), modes)
 
 
 def _heaviest(optima: Iterable[Optimum]) -> tuple[Optimum, ...]:

@@ -34,12 +34,15 @@ class Rival:
     """How far each shape of a misfit that leaves no residual would move the coordinates."""
 
     def numbers(self) -> dict[str, tuple[Array, str]]:
-        """The draws and the unit of each number that may be averaged over contacts."""
+        """The draws and the unit of each number that may be averaged over contacts.
+
+        The first row of draws allows for a misfit that leaves no residual. The second does not.
+        """
         layout, data = self.posterior.layout, self.posterior.observations
         # A fixed stream makes this a property of the fit, the same in every run.
         misfits = np.random.default_rng(0).standard_normal((len(self.draws), len(self.shifts)))
-        x = layout.constrained(self.draws + misfits @ self.shifts)
-        x = np.where(self.posterior.allowed(x)[:, None], x, layout.constrained(self.draws))
+        own, shifted = (layout.constrained(self.draws + s) for s in (0.0, misfits @ self.shifts))
+        x = np.vstack([np.where(self.posterior.allowed(shifted)[:, None], shifted, own), own])
         derived = derived_draws(self.posterior, x)
         found = {
             n: own
@@ -53,7 +56,7 @@ class Rival:
         for column, unknown in enumerate(layout.unknowns):
             if unknown.name in names:
                 found[names[unknown.name]] = x[:, column], unknown.unit
-        return found
+        return {name: (draws.reshape(2, -1), unit) for name, (draws, unit) in found.items()}
 
 
 def _parts(name: str) -> list[str]:
@@ -147,9 +150,10 @@ def spanning(rivals: Sequence[Rival]) -> tuple[dict[str, Average], dict[str, Hea
     for name, own in members.items():
         weights, unit = [rival.probability for rival, _, _ in own], own[0][2]
         share = min(sum(weights) / total, 1.0)
-        estimate = estimate_of(mixed([draws for _, draws, _ in own], weights), unit)
+        estimate = estimate_of(mixed([draws[0] for _, draws, _ in own], weights), unit)
         averages[name] = Average(estimate, tuple(rival.name for rival, _, _ in own), share)
-        lower, median, upper = np.transpose([np.quantile(draws, QUANTILES) for _, draws, _ in own])
+        ends = np.array([np.quantile(draws, QUANTILES, axis=1) for _, draws, _ in own])
+        lower, median, upper = ends[:, 0].min(axis=1), ends[:, 1, 0], ends[:, 2].max(axis=1)
         # They disagree if the median of one lies outside the interval of another, or if one
         # pins the number down and the others do not.
         disagree = bool(median.min() < lower.max() or median.max() > upper.min())

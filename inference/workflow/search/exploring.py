@@ -129,11 +129,11 @@ class Explorer:
         A stand-in is sized for the very gap that the part leaves, before the others bend to it.
         """
         contact = best.contact
-        parents = [(best, contact, best.values)] * (len(contact.named) < self._scope.most)
+        parents: list[_Parent] = [(best, contact, best.values)]
         for name, part in {part.name.split()[0]: part for part in contact.components}.items():
             if smaller := self._scope.changed(contact, drop=name):
                 parents.append((best, smaller, values_without(best.values, part)))
-        offered = sorted(self._additions(parents, again=True), key=lambda p: -p.promise)
+        offered = sorted(self._additions(parents), key=lambda p: -p.promise)
         chosen = _most_promising((p for p in offered if p.promise > best.score - _HOPELESS), _GROWN)
         for _, _, known in parents:
             chosen += [p for p in offered if p.known == known][:_STAND_INS]
@@ -151,9 +151,8 @@ class Explorer:
         """Ordered by how closely they follow the forward branch, or else by score."""
         return sorted(self._growing, key=lambda entry: round(entry.rms.get("forward", 0.0), 3))
 
-    def _additions(
-        self, parents: Sequence[_Parent], *, quick: bool = False, again: bool = False
-    ) -> list[Prospect]:
+    def _additions(self, parents: Sequence[_Parent], *, quick: bool = False) -> list[Prospect]:
+        """Unless it is `quick`, a contact that fitted poorly before gets another start."""
         tasks: dict[str, tuple[object, ...]] = {}
         for number, (entry, contact, known) in enumerate(parents):
             larger = (self._scope.changed(contact, add=name) for name in self._scope.components)
@@ -164,7 +163,7 @@ class Explorer:
                 if c
                 and (
                     c.name not in self.found
-                    or (again and self.found[c.name].score < entry.score - _HOPELESS)
+                    or (not quick and self.found[c.name].score < entry.score - _HOPELESS)
                 )
                 and not (len(c.heaters) > len(contact.heaters) and (quick or number))
             ]

@@ -10,7 +10,7 @@ import numpy as np
 
 from schottky_bayes.arrays import Array
 from schottky_bayes.checks.findings import listed
-from schottky_bayes.errors import InputError
+from schottky_bayes.errors import all_failed
 from schottky_bayes.posterior.least_misfit import shifts_by_misfit
 from schottky_bayes.posterior.likelihood import Posterior
 from schottky_bayes.posterior.optimise.start import start_from, with_errors
@@ -87,9 +87,7 @@ def sampled(
             job.checkpoint.keep(keys[name], {"fit": outcome})
     fits = {name: fit for name in leaders if isinstance(fit := outcomes.get(name), FitResult)}
     if not fits:
-        raise InputError(
-            "No contact could be sampled." + "".join(f"\n{n}: {why}" for n, why in failures.items())
-        )
+        raise all_failed("No contact could be sampled.", failures)
     rivals = [
         _rival(problem, e.name, chances[e.name], outcomes[e.name])
         for e in entries
