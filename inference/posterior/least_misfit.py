@@ -15,7 +15,9 @@ from schottky_bayes.posterior.noise import Widening
 from schottky_bayes.posterior.observations import BRANCHES
 from schottky_bayes.posterior.smooth_errors import TYPICAL_SIZE, any_smooth_error
 
-_SHARE_OF_TYPICAL = 0.5
+LEAST_MISFIT = {branch: size / 2 for branch, size in TYPICAL_SIZE.items()}
+"""Its rms on each branch, as a share of the values."""
+
 # A shape that moves the whitened residuals by less than this is left out.
 _FELT = 0.3
 
@@ -47,7 +49,7 @@ def _whitened_shapes(posterior: Posterior, u: Array) -> Array:
     model, shapes = posterior.scaled_prediction(x[None])[0], [np.zeros((1, len(data)))]
     model = np.where(np.isfinite(model), model, data.scaled)
     for code in np.unique(data.branch):
-        if size := _SHARE_OF_TYPICAL * TYPICAL_SIZE.get(BRANCHES[code], 0.0):
+        if size := LEAST_MISFIT.get(BRANCHES[code]):
             own = data.branch == code
             features = any_smooth_error((data.voltage[own], model[own]))
             shapes.append(np.zeros((len(features), len(data))))

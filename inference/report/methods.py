@@ -11,6 +11,7 @@ from schottky_bayes.checks.findings import listed
 from schottky_bayes.data.dataset import KIND_NAMES
 from schottky_bayes.escape import latex, printable
 from schottky_bayes.plotting.fit_charts import kinds_of
+from schottky_bayes.posterior.least_misfit import LEAST_MISFIT
 from schottky_bayes.posterior.observations import BRANCH_NAMES
 from schottky_bayes.report.adequacy import best_fit
 from schottky_bayes.results.comparison import Comparison, Search
@@ -102,6 +103,17 @@ def _search(comparison: Comparison, search: Search) -> Iterator[str]:
     ]
     if least:
         yield f"The relative error was taken to be at least {listed(least)}. "
+    if fit.state.settings.noise == "shared":
+        unseen = [
+            f"{100 * size:g} % in the {BRANCH_NAMES[branch]}"
+            for branch, size in LEAST_MISFIT.items()
+            if branch in fit.state.posterior.observations.branches
+        ]
+        yield (
+            "The ranking and the headline intervals allowed for a smooth misfit of "
+            f"{listed(unseen)}"
+            ", shared by all curves. "
+        ) * bool(unseen)
     yield (
         "Contacts were grown by least squares on thinned curves. Under the weights of the closest "
         f"fit, {len(search.tried)} of them were ranked by Laplace's approximation to the evidence, "
