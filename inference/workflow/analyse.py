@@ -36,6 +36,7 @@ from schottky_bayes.workflow.checkpoint import NO_CHECKPOINT, Checkpoint
 from schottky_bayes.workflow.parallel import Workers, job_count
 from schottky_bayes.workflow.search import answer
 from schottky_bayes.workflow.search.exploring import Explorer
+from schottky_bayes.workflow.search.hidden import hidden_components
 from schottky_bayes.workflow.search.leaders import Job, chances_of, rivals_of, sampled
 from schottky_bayes.workflow.search.scope import Scope, scope_of
 from schottky_bayes.workflow.search.screening import Prospect, Screened
@@ -112,6 +113,7 @@ class _Analysis(Job):
         tried = explorer.ranked
         chances = chances_of(tried)
         groups = answer.alternatives(scope, chances, tried[0].name)
+        hidden = hidden_components(explorer.screen, scope, tried, chances)
         entries = rivals_of(tried, chances, groups)
         fits, rivals, failures = sampled(problem, weights, entries, chances, self)
         ranking = _ranking(fits, chances_of([explorer.found[name] for name in fits]))
@@ -122,7 +124,7 @@ class _Analysis(Job):
             answer.component_probabilities(scope, chances),
             headline if described else {},
             tuple(Tried(entry.name, entry.log_evidence, entry.rms) for entry in tried),
-            tuple(answer.mechanism_findings(groups, chances, rivals)) if described else (),
+            tuple(answer.mechanism_findings(groups, hidden, chances, rivals)) if described else (),
             scope.notes,
             left_out,
             described,

@@ -124,6 +124,16 @@ def test_a_shunt_that_falls_with_temperature_is_found():
     assert found.best.model == "thermionic+activated-shunt" and not found.search.left_out
 
 
+def test_a_component_that_the_others_absorb_is_not_ruled_out_and_an_idle_one_is_not_named():
+    # Over this range, the exponent of the series resistance imitates the freeze-out.
+    data = simulated("thermionic+freeze-out", voltage=VOLTAGE[14:], r_f=30, e_f=0.05)
+    found = sb.analyse(data, material="n-Si", require="thermionic", forbid=SLOW, **EFFORT)
+    findings = " ".join(found.search.findings)
+    assert found.best.model == "thermionic"
+    assert "cannot rule out" in findings and "freeze-out" in findings
+    assert found.components["power-law"] > 0.05 and "power-law" not in findings
+
+
 def test_a_resistor_is_not_dressed_up_as_a_diode():
     voltage = np.linspace(-1, 1, 40)
     noise = 1 + 0.01 * np.random.default_rng(0).standard_normal(40)

@@ -80,6 +80,10 @@ class Screen:
     def on_points(self, posterior: Posterior) -> Posterior:
         return replace(posterior.on(self._points, self._noise), widening=self._widening)
 
+    def coordinates(self, posterior: Posterior, known: Mapping[str, float]) -> Array:
+        """The point that has these values, and first guesses for any others."""
+        return self._guesses.of(posterior, known).first
+
     def trials(
         self,
         posterior: Posterior,

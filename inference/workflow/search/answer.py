@@ -17,6 +17,7 @@ from schottky_bayes.workflow.search.scope import Scope
 
 SURE = 0.9
 _MOST_ALTERNATIVES = 4
+_MOST_HIDDEN = 3
 _WIDER = 4.0
 # A kind of barrier is reported if the contacts that have it are together this probable.
 _WORTH_REPORTING = 0.02
@@ -96,11 +97,14 @@ def alternatives(scope: Scope, chances: Mapping[str, float], best: str) -> list[
 
 
 def mechanism_findings(
-    groups: Sequence[list[str]], chances: Mapping[str, float], rivals: Sequence[Rival]
+    groups: Sequence[list[str]],
+    hidden: Sequence[str],
+    chances: Mapping[str, float],
+    rivals: Sequence[Rival],
 ) -> Iterator[str]:
     def shown(name: str) -> str:
         chance = _of_any(chances, [name])
-        return f"{name} ({'> 0.99' if chance > 0.99 else f'{chance:.2f}'})"
+        return f"{name} ({'> 0.99' if chance > 0.99 else f'{max(chance, 0.01):.2f}'})"
 
     barrier, *components = groups
     if len(barrier) > 1:
@@ -120,6 +124,8 @@ def mechanism_findings(
         yield f"The data suggest {listed(dict.fromkeys(doubtful))}, but do not settle it."
     if not components:
         yield "The data ask for no component beside the series resistance and a shunt."
+    if others := [name for name in hidden if not any(name in group for group in groups)]:
+        yield f"The data cannot rule out {listed(map(shown, others[:_MOST_HIDDEN]))}."
 
 
 def _to_separate(group: Sequence[str], rivals: Sequence[Rival]) -> str:

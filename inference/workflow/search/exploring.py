@@ -52,7 +52,7 @@ class Explorer:
         errors: ErrorModel | None = None,
     ) -> None:
         """`report` is told which contact was just tried, and which is the best so far."""
-        self._screen, self._scope, self._workers = screen, scope, workers
+        self.screen, self._scope, self._workers = screen, scope, workers
         self._report, self._errors = report, errors
         self.found: dict[str, Screened] = {}
         self.failures: dict[str, str] = {}
@@ -66,7 +66,7 @@ class Explorer:
         # The largest go first, so that no worker is left with a long one at the end.
         ordered = sorted(wanted, key=lambda prospect: -prospect.name.count("+"))
         tasks = {
-            str(i): (self._screen, p, effort, worth, self._errors) for i, p in enumerate(ordered)
+            str(i): (self.screen, p, effort, worth, self._errors) for i, p in enumerate(ordered)
         }
         outcomes = {}
         for key, outcome in self._workers.each(screened, tasks):
@@ -124,7 +124,7 @@ class Explorer:
             barriers = list(dict.fromkeys(entry.contact.barrier.name for entry in near))
 
     def _exchanges(self, best: Screened) -> list[Prospect]:
-        """The best additions, and the best stand-ins for each part, however little they promise.
+        """Every addition, and the best stand-ins for each part, however little they promise.
 
         A stand-in is sized for the very gap that the part leaves, before the others bend to it.
         """
@@ -135,7 +135,9 @@ class Explorer:
                 parents.append((best, smaller, values_without(best.values, part)))
         offered = sorted(self._additions(parents), key=lambda p: -p.promise)
         chosen = _most_promising((p for p in offered if p.promise > best.score - _HOPELESS), _GROWN)
-        for _, _, known in parents:
+        # A component that is never fitted would get a probability of zero, however well it hides.
+        chosen += [p for p in offered if p.known == best.values]
+        for _, _, known in parents[1:]:
             chosen += [p for p in offered if p.known == known][:_STAND_INS]
         return list({p.name: p for p in chosen}.values())
 
@@ -169,7 +171,7 @@ class Explorer:
             ]
             for first in range(0, len(names), _SCANS_IN_A_TASK):
                 own = names[first : first + _SCANS_IN_A_TASK]
-                tasks[f"{len(tasks):04}"] = self._screen, own, known, entry.score
+                tasks[f"{len(tasks):04}"] = self.screen, own, known, entry.score
         outcomes = sorted(self._workers.each(prospects, tasks), key=lambda pair: pair[0])
         return [p for _, outcome in outcomes if not isinstance(outcome, Failure) for p in outcome]
 
