@@ -10,9 +10,15 @@ from hypothesis import strategies as st
 from scipy.special import softmax
 
 import schottky_bayes as sb
+from schottky_bayes.physics.assembling import contact_of
+from schottky_bayes.posterior.optimise.screen import Screen
+from schottky_bayes.posterior.problem import build_problem
+from schottky_bayes.posterior.settings import Settings
 from schottky_bayes.workflow.odds import probabilities
-from schottky_bayes.workflow.search.answer import alternatives
-from schottky_bayes.workflow.search.scope import Scope
+from schottky_bayes.workflow.search.answer import alternatives, mechanism_findings
+from schottky_bayes.workflow.search.hidden import hidden_components
+from schottky_bayes.workflow.search.scope import Scope, scope_of
+from schottky_bayes.workflow.search.screening import Screened
 
 DEVICE = {"material": "n-Si", "area": 0.01}
 TRUTH = {"phi_b": 0.8, "n": 1.04, "r_s": 20}
@@ -124,14 +130,23 @@ def test_a_shunt_that_falls_with_temperature_is_found():
     assert found.best.model == "thermionic+activated-shunt" and not found.search.left_out
 
 
-def test_a_component_that_the_others_absorb_is_not_ruled_out_and_an_idle_one_is_not_named():
-    # Over this range, the exponent of the series resistance imitates the freeze-out.
-    data = simulated("thermionic+freeze-out", voltage=VOLTAGE[14:], r_f=30, e_f=0.05)
-    found = sb.analyse(data, material="n-Si", require="thermionic", forbid=SLOW, **EFFORT)
-    findings = " ".join(found.search.findings)
-    assert found.best.model == "thermionic"
-    assert "cannot rule out" in findings and "freeze-out" in findings
-    assert found.components["power-law"] > 0.05 and "power-law" not in findings
+def test_only_a_plausible_component_that_changes_the_curves_is_said_to_hide():
+    settings = Settings.from_mapping({"material": "n-Si"})
+    problem = build_problem(contact_of("thermionic"), simulated(), settings)
+    contacts = {
+        "thermionic": (0.6, {}),
+        "thermionic+power-law": (0.2, {"i_p": 1e-16}),
+        "thermionic+freeze-out": (0.199, {"r_s": 8, "r_f": 40, "e_f": 0.05}),
+        "thermionic+excess-diode": (0.001, {"i_x": 1e-4}),
+    }
+    chances = {name: chance for name, (chance, _) in contacts.items()}
+    tried = [
+        Screened(name, TRUTH | own, np.empty(0), 0.0, {}, np.empty(0), None)
+        for name, (_, own) in contacts.items()
+    ]
+    hidden = hidden_components(Screen(problem), scope_of(problem, (), ()), tried, chances)
+    *_, last = mechanism_findings([["thermionic"]], hidden, chances, [])
+    assert last == "The data cannot rule out freeze-out (0.20)."
 
 
 def test_a_resistor_is_not_dressed_up_as_a_diode():
