@@ -216,8 +216,8 @@ class _Analysis(Job):
 
 
 def _witnesses(grown: list[Screened]) -> list[Screened]:
-    """The best contact of up to two components for each of the two leading barrier models."""
-    small = [entry for entry in grown if entry.name.count("+") <= 2] or grown
+    """The best contact of up to three components for each of the two leading barrier models."""
+    small = [entry for entry in grown if entry.name.count("+") <= 3] or grown
     best = {entry.contact.barrier.name: entry for entry in reversed(small)}
     return sorted(best.values(), key=lambda entry: -entry.score)[:2]
 

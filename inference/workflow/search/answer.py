@@ -19,6 +19,7 @@ SURE = 0.9
 _MOST_ALTERNATIVES = 4
 _MOST_HIDDEN = 3
 _WIDER = 4.0
+_MOST_MARGIN = 2.0
 # A kind of barrier is reported if the contacts that have it are together this probable.
 _WORTH_REPORTING = 0.02
 
@@ -158,8 +159,7 @@ def spanning(rivals: Sequence[Rival]) -> tuple[dict[str, Average], dict[str, Hea
         share = min(sum(weights) / total, 1.0)
         estimate = estimate_of(mixed([draws[0] for _, draws, _ in own], weights), unit)
         averages[name] = Average(estimate, tuple(rival.name for rival, _, _ in own), share)
-        ends = np.array([np.quantile(draws, QUANTILES, axis=1) for _, draws, _ in own])
-        lower, median, upper = ends[:, 0].min(axis=1), ends[:, 1, 0], ends[:, 2].max(axis=1)
+        lower, median, upper = _intervals([draws for _, draws, _ in own])
         # They disagree if the median of one lies outside the interval of another, or if one
         # pins the number down and the others do not.
         disagree = bool(median.min() < lower.max() or median.max() > upper.min())
@@ -173,3 +173,17 @@ def spanning(rivals: Sequence[Rival]) -> tuple[dict[str, Average], dict[str, Hea
                 disagree or share < SURE,
             )
     return averages, dict(sorted(headline.items(), key=lambda item: item[1].model_dependent))
+
+
+def _intervals(draws: Sequence[Array]) -> tuple[Array, Array, Array]:
+    """The lower ends, medians and upper ends of the rivals, widened for the least misfit.
+
+    That widening is linear, and runs wild for a rival whose optimum lies on a plateau. So none gets
+    much more of it than the first.
+    """
+    (low, median, high), (own_low, _, own_high) = np.transpose(
+        [np.quantile(own, QUANTILES, axis=1) for own in draws], (2, 1, 0)
+    )
+    margins = np.maximum([own_low - low, high - own_high], 0.0)
+    below, above = np.minimum(margins, _MOST_MARGIN * margins[:, 0].max())
+    return own_low - below, median, own_high + above
