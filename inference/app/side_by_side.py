@@ -9,10 +9,10 @@ from schottky_bayes.app.curve_charts import VIEWS, voltage_axis
 from schottky_bayes.app.saved import Saved
 from schottky_bayes.data.dataset import KIND_NAMES, Kind
 from schottky_bayes.escape import plot_label
+from schottky_bayes.physics.constants import nearest_room
 from schottky_bayes.plotting.charts import Axis, Chart, Panel, Series, key_entry, spaced
 from schottky_bayes.plotting.colours import PALETTE
 from schottky_bayes.posterior.layout import name_at
-from schottky_bayes.report.tables import nearest_room
 from schottky_bayes.results.comparison import Headline
 from schottky_bayes.results.estimate import Estimate
 

@@ -1,6 +1,6 @@
 """Physical constants (CODATA 2018) in V, A, K, F and cm, with energies in eV."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from typing import TypeAlias
 
 from schottky_bayes.arrays import Array
@@ -20,3 +20,7 @@ Values: TypeAlias = Mapping[str, Value]
 def activation(temperature: Value) -> Value:
     """`b = 1/kT - 1/kT(300 K)` in 1/eV, so that `exp(-energy b)` is 1 at 300 K."""
     return 1 / (K_B * temperature) - 1 / (K_B * T_REFERENCE)
+
+
+def nearest_room(temperatures: Iterable[float]) -> float:
+    return min(temperatures, key=lambda temperature: abs(temperature - T_REFERENCE))

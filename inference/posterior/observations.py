@@ -10,7 +10,7 @@ import numpy as np
 from schottky_bayes.arrays import Array, Mask
 from schottky_bayes.data.cleaning.floor import ZERO_BIAS
 from schottky_bayes.data.dataset import KIND_NAMES, Curve, Dataset, Kind
-from schottky_bayes.physics.constants import T_REFERENCE
+from schottky_bayes.physics.constants import nearest_room
 
 BRANCHES = ("forward", "reverse", "cv", "rac", "is", "n")
 BRANCH_NAMES = {
@@ -174,8 +174,7 @@ class Observations:
     @cached_property
     def near_room(self) -> float:
         """The temperature that lies nearest to 300 K, at which results are quoted."""
-        temperatures = np.unique(self.temperature)
-        return float(temperatures[np.argmin(np.abs(temperatures - T_REFERENCE))])
+        return nearest_room(np.unique(self.temperature).tolist())
 
     def floor_of(self, span: slice) -> Array | None:
         return self.floor[span] if KINDS[self.kind[span.start]] == "iv" else None

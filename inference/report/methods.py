@@ -103,17 +103,16 @@ def _search(comparison: Comparison, search: Search) -> Iterator[str]:
     ]
     if least:
         yield f"The relative error was taken to be at least {listed(least)}. "
-    if fit.state.settings.noise == "shared":
-        unseen = [
-            f"{100 * size:g} % in the {BRANCH_NAMES[branch]}"
-            for branch, size in LEAST_MISFIT.items()
-            if branch in fit.state.posterior.observations.branches
-        ]
+    unseen = [
+        f"{100 * size:g} % in the {BRANCH_NAMES[branch]}"
+        for branch, size in LEAST_MISFIT.items()
+        if branch in fit.state.posterior.observations.branches
+    ]
+    if unseen and fit.state.settings.noise == "shared":
         yield (
             "The ranking and the headline intervals allowed for a smooth misfit of "
-            f"{listed(unseen)}"
-            ", shared by all curves. "
-        ) * bool(unseen)
+            f"{listed(unseen)}, shared by all curves. "
+        )
     yield (
         "Contacts were grown by least squares on thinned curves. Under the weights of the closest "
         f"fit, {len(search.tried)} of them were ranked by Laplace's approximation to the evidence, "

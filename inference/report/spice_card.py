@@ -12,9 +12,8 @@ from scipy.special import wrightomega
 
 from schottky_bayes.arrays import Array
 from schottky_bayes.physics import observables
-from schottky_bayes.physics.constants import K_B
+from schottky_bayes.physics.constants import K_B, nearest_room
 from schottky_bayes.posterior.observations import Conditions
-from schottky_bayes.report.tables import nearest_room
 from schottky_bayes.results.state import FitState
 
 CELSIUS = 273.15

@@ -2,11 +2,10 @@
 
 import math
 import re
-from collections.abc import Iterable
 
 from schottky_bayes.checks.misfit import size_in_words
 from schottky_bayes.escape import latex, to_csv
-from schottky_bayes.physics.constants import T_REFERENCE
+from schottky_bayes.physics.constants import nearest_room
 from schottky_bayes.physics.registry import all_parts
 from schottky_bayes.plotting import symbols
 from schottky_bayes.posterior.layout import Layout, Unknown, name_at
@@ -112,10 +111,6 @@ def error_budget(result: FitResult) -> tuple[list[str], list[list[str]]]:
     sources = [s for s in budgets[0].shares if any(b.shares[s] >= 0.005 for b in budgets)]
     rows = [[b.quantity, *(f"{100 * b.shares[s]:.0f} %" for s in sources)] for b in budgets]
     return ["quantity", *sources], rows
-
-
-def nearest_room(temperatures: Iterable[float]) -> float:
-    return min(temperatures, key=lambda temperature: abs(temperature - T_REFERENCE))
 
 
 def parameters_csv(result: FitResult) -> str:

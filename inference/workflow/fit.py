@@ -95,9 +95,10 @@ def faithful_run(
 
     The few nodes were chosen at the optimum. If they fail where the draws lie, it runs again.
     """
-    run, fine = run_sampler(problem, start, rng, progress), on_fine_nodes(start)
+    run = run_sampler(problem, start, rng, progress)
+    fine = start.sampled if run.interrupted else on_fine_nodes(start)
     errors = np.zeros(1)
-    if fine is not start.sampled and not run.interrupted:
+    if fine is not start.sampled:
         draws = evenly(run.draws.reshape(-1, run.draws.shape[-1]), _CHECKED_DRAWS)
         errors = fine.log_density(draws) - start.sampled.log_density(draws)
         errors = errors[np.isfinite(errors)]

@@ -36,5 +36,5 @@ class ActivatedShunt(Shunt):
         return np.asarray(np.exp(-exponent) / p["r_sh"])
 
     def starts(self, apparent: Apparent, p: Values) -> list[dict[str, float]]:
-        sizes = super().starts(apparent, p)
-        return [size | {"e_sh": e_sh} for e_sh in (0.2, 0.5, 0.05, -0.15) for size in sizes[-1:]]
+        size = super().starts(apparent, p)[-1]
+        return [size | {"e_sh": e_sh} for e_sh in (0.2, 0.5, 0.05, -0.15)]

@@ -21,7 +21,7 @@ _MOST_HIDDEN = 3
 _WIDER = 4.0
 _MOST_MARGIN = 2.0
 # A kind of barrier is reported if the contacts that have it are together this probable.
-_WORTH_REPORTING = 0.02
+WORTH_REPORTING = 0.02
 
 
 @dataclass(frozen=True, eq=False)
@@ -164,7 +164,7 @@ def spanning(rivals: Sequence[Rival]) -> tuple[dict[str, Average], dict[str, Hea
         # pins the number down and the others do not.
         disagree = bool(median.min() < lower.max() or median.max() > upper.min())
         disagree |= bool(upper.max() - lower.min() > _WIDER * np.min(upper - lower))
-        if share >= _WORTH_REPORTING:
+        if share >= WORTH_REPORTING:
             headline[name] = Headline(
                 estimate.median,
                 float(lower.min()),

@@ -28,7 +28,6 @@ from schottky_bayes.workflow.search.screening import Screened
 _MOST_SAMPLED = 2
 _MOST_RIVALS = 8
 _MOST_PADDED = 2
-_CREDIBLE = 0.02
 # A contact fits about as well as the best if it is at least this share as probable.
 _AS_WELL = 0.05
 _SKETCH_DRAWS = 240
@@ -163,7 +162,7 @@ def _speakers(
     for entry in tried:
         totals[entry.contact.barrier.name] += chances[entry.name]
     best = {entry.contact.barrier.name: entry for entry in reversed(tried)}
-    credible = [best[name] for name, total in totals.items() if total >= _CREDIBLE]
+    credible = [best[name] for name, total in totals.items() if total >= answer.WORTH_REPORTING]
     # Barriers of another kind come first, since they differ most.
     yield from sorted(
         credible, key=lambda e: e.contact.barrier.barrier == tried[0].contact.barrier.barrier
