@@ -33,6 +33,7 @@ _EASY = 0.3
 _LOCAL_SHARE = 0.5
 # A run that must grow more than this many times is worth a better proposal.
 _PATIENCE = 2.0
+_LONG_RUN = 20_000
 
 
 def silent(task: str, share: float) -> None:
@@ -157,6 +158,7 @@ class _Sampling:
                         run.log_density.ravel(),
                         self._start,
                         self._rng,
+                        regions=self._regions(run),
                         quadratic=self._quadratic,
                     )
                     self._use(proposal, easy=False)
@@ -165,6 +167,12 @@ class _Sampling:
             if self._steps < _STRIDE:
                 raise
             return replace(self._collect(ess, 6), converged=False, interrupted=True)
+
+    def _regions(self, run: Run) -> int:
+        """Regions take a second or two to fit, which pays only in a long run."""
+        if run.evaluations < _LONG_RUN or run.proposed.efficiency > _GOOD_START:
+            return 1
+        return 3 if run.evaluations < 3 * _LONG_RUN else 4
 
     def _spent(self, cap: int) -> bool:
         return self._density.evaluations >= cap and self._steps >= _LEAST_STEPS

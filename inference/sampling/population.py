@@ -13,7 +13,7 @@ from schottky_bayes.arrays import Array
 from schottky_bayes.sampling.local_steps import local_step
 from schottky_bayes.sampling.proposal.density import Proposal
 from schottky_bayes.sampling.proposal.patching import Quadratic, patched
-from schottky_bayes.sampling.warmup import adapt, refined
+from schottky_bayes.sampling.warmup import adapt, refined, with_regions
 from schottky_bayes.sampling.weights import LogDensity, Weighed
 
 _MOST_ROUNDS = 10
@@ -94,6 +94,7 @@ def fitted_to(
     rng: np.random.Generator,
     *,
     simple: bool = False,
+    regions: int = 1,
     quadratic: Quadratic | None = None,
 ) -> Proposal:
     """The proposal for points that follow the density. Some may be there more than once."""
@@ -109,6 +110,8 @@ def fitted_to(
         simple=simple,
         easy=False,
     )
+    if regions > 1:
+        fitted = with_regions(fitted, points[first], counts, rng, regions)
     if quadratic is None:
         return fitted
     return patched(fitted, points[first], log_density[first], counts, quadratic)

@@ -11,7 +11,7 @@ import numpy as np
 
 from schottky_bayes.arrays import Array
 from schottky_bayes.sampling.proposal.density import Part, Proposal
-from schottky_bayes.sampling.proposal.density_fit import fit_part, spread_over
+from schottky_bayes.sampling.proposal.density_fit import fit_part, fit_regions, spread_over
 from schottky_bayes.sampling.proposal.mixture import Mixture, log_sum_exp
 from schottky_bayes.sampling.weights import (
     LogDensity,
@@ -22,6 +22,7 @@ from schottky_bayes.sampling.weights import (
 )
 
 _GOOD_EFFICIENCY = 0.5
+_REGIONAL_SHARE = 0.7
 _MOST_ROUNDS = 24
 _REMEMBERED_ROUNDS = 8
 
@@ -31,6 +32,16 @@ def proposal_for(
 ) -> Proposal:
     """The fitted density, with the share `reach` in a wider copy that finds what it misses."""
     return Proposal((_reaching(fit_part(points, weights, rng, simple=False), reach),))
+
+
+def with_regions(
+    proposal: Proposal, points: Array, weights: Array, rng: np.random.Generator, regions: int
+) -> Proposal:
+    """The proposal, with most of its mass given to parts that each follow one region."""
+    parts = tuple(_reaching(part, 0.12) for part in fit_regions(points, weights, rng, regions))
+    if not parts:
+        return proposal
+    return Proposal.blend([(1 - _REGIONAL_SHARE, proposal), (_REGIONAL_SHARE, Proposal(parts))])
 
 
 def _reaching(core: Part, reach: float) -> Part:

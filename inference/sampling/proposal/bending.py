@@ -13,6 +13,8 @@ _MOST_CUBIC = 7
 _MOST_TERMS = 16
 # A ridge that turns a corner spreads its second coordinate by this share of the first's variance.
 _CORNER = 0.02
+# In standard deviations of the points. Far outside them, powers of powers would overflow.
+_LONGEST_SHIFT = 30.0
 _RAMP_SCORES = np.linspace(-3, 3, 11)
 
 
@@ -52,6 +54,8 @@ class Bend:
     """
 
     centre: Array
+    longest: Array
+    """The largest shift of each coordinate."""
     ramps: _Ramps
     shifts: dict[int, tuple[Array, Array]]
     """For a coordinate, loosest first: terms and their coefficients. Each row of terms lists the
@@ -64,18 +68,23 @@ class Bend:
     def forward(self, points: Array) -> Array:
         straight = _sheared(points, *self.shear)
         features = self.ramps.features(straight - self.centre)
-        for axis, (terms, coefficients) in self.shifts.items():
-            straight[:, axis] -= coefficients @ _monomials(features, terms)
+        for axis in self.shifts:
+            straight[:, axis] -= self._shift(axis, features)
         return straight
 
     def backward(self, straight: Array) -> Array:
         features, size = self.ramps.features(straight - self.centre), len(self.centre)
-        for axis, (terms, coefficients) in self.shifts.items():
-            features[axis] += coefficients @ _monomials(features, terms)
+        for axis in self.shifts:
+            features[axis] += self._shift(axis, features)
             if (own := np.flatnonzero(self.ramps.axes == axis)).size:
                 features[size + own] = self.ramps[own].of(features)
         first, second, multiple = self.shear
         return _sheared(features[:size].T + self.centre, first, second, -multiple)
+
+    def _shift(self, axis: int, features: Array) -> Array:
+        (terms, coefficients), longest = self.shifts[axis], self.longest[axis]
+        shift = coefficients @ _monomials(features, terms)
+        return np.asarray(np.minimum(np.maximum(shift, -longest), longest))
 
     @classmethod
     def candidates(cls, points: Array, weights: Array, count: float) -> list["Bend"]:
@@ -110,7 +119,8 @@ class Bend:
         def regressed(hinged: list[int], products: list[tuple[int, int, int]]) -> "Bend | None":
             ramps = _Ramps.over(offsets, weights, hinged)
             shifts, cost = _shifts(offsets, weights, count, order, ramps, products)
-            return cls(mean, ramps, shifts, cost) if shifts else None
+            longest = _LONGEST_SHIFT * np.sqrt(np.diag(covariance))
+            return cls(mean, longest, ramps, shifts, cost) if shifts else None
 
         loose = order[: min(_MOST_LOOSE, len(order) - 1)]
         pairs = [(*pair, -1) for pair in itertools.combinations_with_replacement(loose, 2)]

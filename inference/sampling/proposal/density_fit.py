@@ -14,6 +14,8 @@ _DEGREES = (30.0, 10.0, 5.0)
 _MOST_POINTS = 2500
 _COMPONENT_COUNTS = (2, 4, 7, 12)
 _EM_STEPS = 10
+_REGION_ROUNDS = 3
+_LEAST_FOR_A_DIMENSION = 12
 
 
 def fit_part(points: Array, weights: Array, rng: np.random.Generator, *, simple: bool) -> Part:
@@ -41,15 +43,45 @@ def fit_part(points: Array, weights: Array, rng: np.random.Generator, *, simple:
     )
 
 
+def fit_regions(points: Array, weights: Array, rng: np.random.Generator, most: int) -> list[Part]:
+    """Up to `most` parts, each with maps of its own, that together describe the points.
+
+    Where one mechanism can take another's place, the posterior has several arms that bend in
+    different ways, and no single map straightens them all.
+    """
+    points, weights = _condensed(points, weights / weights.sum(), rng, 2 * _MOST_POINTS)
+    count, (mean, covariance) = 1 / np.sum(weights**2), moments(points, weights)
+    white = (points - mean) @ np.linalg.inv(np.linalg.cholesky(covariance)).T
+    mixture = _one_component(white, weights, count)[1]
+    for regions in range(2, most + 1):
+        membership = _split(mixture, white, weights, regions, rng)
+        mixture = _expectation_maximisation(white, weights, count, membership, 10.0)[1]
+    terms = mixture.log_terms(mixture.squared_distances(white))
+    parts: list[Part] = []
+    for left in reversed(range(_REGION_ROUNDS)):
+        masses = np.exp(terms - log_sum_exp(terms)) * weights
+        masses = masses[masses.sum(axis=1) * count > _LEAST_FOR_A_DIMENSION * points.shape[1]]
+        if len(masses) < 2:
+            return []
+        parts = [
+            replace(fit_part(points, own, rng, simple=left > 0), share=own.sum() / masses.sum())
+            for own in masses
+        ]
+        terms = np.array([np.log(part.share) + part.log_pdf(points) for part in parts])
+    return parts
+
+
 def spread_over(part: Part, points: Array, weights: Array) -> Mixture:
     """One heavy-tailed component over the weighted points, in the coordinates of `part`."""
     mean, covariance = moments(part.reshaped(points)[0], weights)
     return Mixture.of(np.ones(1), mean[None], covariance[None], 6.0)
 
 
-def _condensed(points: Array, weights: Array, rng: np.random.Generator) -> tuple[Array, Array]:
+def _condensed(
+    points: Array, weights: Array, rng: np.random.Generator, most: int = _MOST_POINTS
+) -> tuple[Array, Array]:
     """Drop light points at random and give their weight to those like them that stay."""
-    chance = np.minimum(weights * _MOST_POINTS, 1.0)
+    chance = np.minimum(weights * most, 1.0)
     stay = rng.random(len(weights)) < chance
     weights = weights[stay] / chance[stay]
     return points[stay], weights / weights.sum()
