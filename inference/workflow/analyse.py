@@ -21,6 +21,7 @@ from schottky_bayes.physics.contact import Contact
 from schottky_bayes.physics.registry import all_models, all_parts
 from schottky_bayes.posterior.condensing import condensed
 from schottky_bayes.posterior.least_misfit import allowing_for_misfit
+from schottky_bayes.posterior.likelihood import Posterior
 from schottky_bayes.posterior.optimise.screen import Screen
 from schottky_bayes.posterior.optimise.start import weighed
 from schottky_bayes.posterior.problem import Problem, build_problem
@@ -40,7 +41,14 @@ from schottky_bayes.workflow.search.hidden import hidden_components
 from schottky_bayes.workflow.search.leaders import Job, chances_of, rivals_of, sampled
 from schottky_bayes.workflow.search.scope import Scope, scope_of
 from schottky_bayes.workflow.search.screening import Prospect, Screened
-from schottky_bayes.workflow.search.trimming import described_window, misfit_of, within
+from schottky_bayes.workflow.search.trimming import (
+    Window,
+    described_window,
+    misfit_of,
+    refitted,
+    widened_window,
+    within,
+)
 from schottky_bayes.workflow.study import Study
 from schottky_bayes.workflow.verdict import search_verdict
 
@@ -52,6 +60,7 @@ _ALL_NODES = 330
 _KEPT_OF_EACH_SIZE = 3
 _WITHIN_REACH = 50.0
 _POINTS_FOR_A_PARAMETER = 3
+_POINTS_FOR_A_CURVE = 3
 # Large contacts are slow to sample. This is the least ESS that Vehtari et al. (2021) advise.
 _EFFORT = {"ess": 400}
 
@@ -96,19 +105,12 @@ class _Analysis(Job):
         if found_faults:
             note = "No component was searched, because it would only imitate the fault."
             scope = replace(scope, components=(), notes=(note,))
-        grown, left_out = self._grown(problem, scope), ""
+        grown, window = self._grown(problem, scope), Window()
         if not found_faults and (worst := misfit_of(problem, grown[:1])) > 1:
-            self.progress("Looking for a range that a contact describes", 0.35)
-            if window := described_window(problem, _witnesses(grown), worst, self.workers):
-                part = within(problem, window)
-                narrower = scope_of(part, require, forbid)
-                on_part = self._grown(part, narrower, grown[:2])
-                # On the part, the search may find a contact that it missed on the whole.
-                if misfit_of(problem, on_part[:1]) <= 1:
-                    grown = self._grown(problem, scope, on_part[:2], afresh=False)
-                else:
-                    problem, scope, grown = part, narrower, on_part
-                    left_out = listed(window.left_out)
+            window, grown = self._trimmed(problem, grown, worst, require, forbid)
+        if window.left_out:
+            problem = within(problem, window)
+            scope = scope_of(problem, require, forbid)
         explorer, weights = self._ranked(problem, scope, grown)
         tried = explorer.ranked
         chances = chances_of(tried)
@@ -126,7 +128,7 @@ class _Analysis(Job):
             tuple(Tried(entry.name, entry.log_evidence, entry.rms) for entry in tried),
             tuple(answer.mechanism_findings(groups, hidden, chances, rivals)) if described else (),
             scope.notes,
-            left_out,
+            listed(window.left_out) if window.left_out else "",
             described,
         )
         ranking = tuple(
@@ -143,6 +145,33 @@ class _Analysis(Job):
             suggestions,
             search,
         )
+
+    def _trimmed(
+        self,
+        problem: Problem,
+        grown: list[Screened],
+        worst: float,
+        require: Sequence[str],
+        forbid: Sequence[str],
+    ) -> tuple[Window, list[Screened]]:
+        """The range that a contact describes, or else all the data, and the contacts for it."""
+
+        def on(window: Window, earlier: list[Screened], *, afresh: bool) -> list[Screened]:
+            part = within(problem, window)
+            return self._grown(part, scope_of(part, require, forbid), earlier, afresh=afresh)
+
+        self.progress("Looking for a range that a contact describes", 0.35)
+        if not (window := described_window(problem, grown, worst, self.workers)):
+            return Window(), grown
+        grown = on(window, grown[:2], afresh=True)
+        # On the part, the search may find a contact that it missed on the whole.
+        if misfit_of(problem, grown[:1]) <= 1:
+            return Window(), on(Window(), grown[:2], afresh=False)
+        wider = widened_window(problem, window, grown, self.workers)
+        # The closest fit sets the weights. All others are fitted again when they are ranked.
+        if wider != window and (closest := refitted(within(problem, wider), grown[0])):
+            return wider, [closest, *grown[1:]]
+        return window, grown
 
     def _reporter(self, share: float) -> Callable[[str, str], None]:
         return lambda name, best: self.progress(
@@ -180,10 +209,7 @@ class _Analysis(Job):
         self.progress(f"Weighing the residuals; best so far: {grown[0].name}", 0.45)
         closest = problem.with_contact(grown[0].contact)
         posterior, optimum = weighed(closest, grown[0].u)
-        # A smooth residual can count as fewer points than the contact has parameters.
-        noise, wanted = posterior.noise, _POINTS_FOR_A_PARAMETER * posterior.layout.physical
-        factor = max(wanted / noise.weights.sum(), 1.0)
-        posterior = posterior.with_noise(noise.weighted(np.minimum(factor * noise.weights, 1.0)))
+        posterior = posterior.with_noise(posterior.noise.weighted(_ranking_weights(posterior)))
         errors = error_model(posterior, optimum.u, sized=problem.settings.noise == "shared")
         count = int(np.clip(_ALL_NODES // len(posterior.observations.segments), *_NODES))
         nodes = condensed(posterior, optimum.u, count)
@@ -215,11 +241,17 @@ class _Analysis(Job):
         return explorer, posterior.noise.weights
 
 
-def _witnesses(grown: list[Screened]) -> list[Screened]:
-    """The best contact of up to three components for each of the two leading barrier models."""
-    small = [entry for entry in grown if entry.name.count("+") <= 3] or grown
-    best = {entry.contact.barrier.name: entry for entry in reversed(small)}
-    return sorted(best.values(), key=lambda entry: -entry.score)[:2]
+def _ranking_weights(posterior: Posterior) -> Array:
+    """The weights, raised where a smooth residual makes the curves count as too few points.
+
+    Each curve shows at least a level, a slope and a bend. Together they must also outnumber the
+    parameters, or no component could pay for itself.
+    """
+    weights, wanted = posterior.noise.weights, _POINTS_FOR_A_PARAMETER * posterior.layout.physical
+    weights = weights * max(wanted / weights.sum(), 1.0)
+    for span in posterior.observations.segments:
+        weights[span] = np.maximum(weights[span], _POINTS_FOR_A_CURVE / (span.stop - span.start))
+    return np.asarray(np.minimum(weights, 1.0))
 
 
 def _ranking(fits: dict[str, FitResult], chances: dict[str, float]) -> tuple[Score, ...]:

@@ -1,9 +1,10 @@
 """Where no contact describes all the data, find a range of temperature and bias that one does."""
 
 import math
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cache, partial
+from typing import TypeAlias, TypeVar
 
 import numpy as np
 
@@ -19,6 +20,11 @@ _LEAST_SHARE = 0.35
 _MOST_CUTS = 3
 _REFINEMENTS = 4
 _COMFORTABLE = 0.7
+# A contact with more components can bend to what it does not explain.
+_MOST_IN_A_WITNESS = 3
+
+_Key = TypeVar("_Key")
+_Task: TypeAlias = tuple[Problem, "Window", Sequence[Screened]]
 
 
 @dataclass(frozen=True)
@@ -56,15 +62,21 @@ def within(problem: Problem, window: Window) -> Problem:
     return problem.with_data(window.of(problem.data))
 
 
+def refitted(problem: Problem, entry: Screened) -> Screened | None:
+    """The entry, with `u` at its optimum for these data, if there is one."""
+    screen = Screen(problem)
+    whole = problem.with_contact(entry.contact).posterior
+    trials = screen.trials(screen.on_points(whole), entry.values, 1)
+    return replace(entry, u=trials[0].optimum.u) if trials else None
+
+
 def misfit_of(problem: Problem, entries: Sequence[Screened]) -> float:
     """The least `badness` of these contacts, each fitted again. Up to 1, the data are described."""
-    screen, found = Screen(problem), [math.inf]
-    for entry in entries:
+    found = [math.inf]
+    for entry in filter(None, (refitted(problem, entry) for entry in entries)):
         whole = problem.with_contact(entry.contact).posterior
-        for trial in screen.trials(screen.on_points(whole), entry.values, 1)[:1]:
-            u = trial.optimum.u
-            posterior = whole.with_noise(problem.noise_at(whole, u))
-            found.append(badness(check_misfit(posterior, u, u[None])))
+        posterior = whole.with_noise(problem.noise_at(whole, entry.u))
+        found.append(badness(check_misfit(posterior, entry.u, entry.u[None])))
     return min(found)
 
 
@@ -72,29 +84,66 @@ def _misfit_within(problem: Problem, window: Window, entries: Sequence[Screened]
     return misfit_of(within(problem, window), entries)
 
 
+def _misfits(tasks: Mapping[_Key, _Task], workers: Workers) -> dict[_Key, float]:
+    """The misfit within each task's window, if its contacts could be fitted."""
+    outcomes = dict(workers.each(_misfit_within, {str(i): t for i, t in enumerate(tasks.values())}))
+    return {
+        key: found
+        for i, key in enumerate(tasks)
+        if not isinstance(found := outcomes[str(i)], Failure)
+    }
+
+
+def _tolerated(misfits: Iterable[float]) -> float:
+    """A window that is only just described still holds what the contact cannot explain."""
+    return float(np.clip(1.15 * min(misfits, default=math.inf), _COMFORTABLE, 1.0))
+
+
+def widened_window(
+    problem: Problem, window: Window, grown: Sequence[Screened], workers: Workers
+) -> Window:
+    """The window with every further temperature that the simplest contact for it also describes.
+
+    The cut was made with contacts that the rest of the data had bent, so it may be too deep.
+    """
+    if not (cuts := _milder(problem, Window(), window)):
+        return window
+    best = {entry.name.count("+"): entry for entry in reversed(grown)}
+    own = _misfits(
+        {n: (problem, window, [best[n]]) for n in best if n <= _MOST_IN_A_WITNESS}, workers
+    )
+    limit = _tolerated(own.values())
+    if not (sizes := [size for size, misfit in own.items() if misfit <= limit]):
+        return window
+    misfits = _misfits({cut: (problem, cut, [best[min(sizes)]]) for cut in cuts}, workers)
+    described = (cut for cut, misfit in misfits.items() if misfit <= limit)
+    return max([window, *described], key=partial(_share, problem))
+
+
+def _witnesses(grown: Sequence[Screened]) -> list[Screened]:
+    """The best small contact for each of the two leading barrier models."""
+    small = [entry for entry in grown if entry.name.count("+") <= _MOST_IN_A_WITNESS] or grown
+    best = {entry.contact.barrier.name: entry for entry in reversed(small)}
+    return sorted(best.values(), key=lambda entry: -entry.score)[:2]
+
+
 def described_window(
-    problem: Problem, entries: Sequence[Screened], worst: float, workers: Workers
+    problem: Problem, grown: Sequence[Screened], worst: float, workers: Workers
 ) -> Window | None:
-    """The window that one of these contacts describes, or None if that would keep too little.
+    """The window that a leading contact describes, or None if that would keep too little.
 
     Each step makes the cut that mends most of the misfit for the points that it costs.
     """
-    window, kept = Window(), 1.0
+    window, kept, entries = Window(), 1.0, _witnesses(grown)
     share = cache(partial(_share, problem))
 
     def mended(cuts: Iterable[Window]) -> dict[Window, float]:
         fair = [cut for cut in cuts if _LEAST_SHARE <= share(cut) < kept]
-        tasks = {str(i): (problem, cut, entries) for i, cut in enumerate(fair)}
-        outcomes = dict(workers.each(_misfit_within, tasks))
-        return {
-            cut: found
-            for i, cut in enumerate(fair)
-            if not isinstance(found := outcomes[str(i)], Failure) and found < 0.9 * worst
-        }
+        misfits = _misfits({cut: (problem, cut, entries) for cut in fair}, workers)
+        return {cut: found for cut, found in misfits.items() if found < 0.9 * worst}
 
     def widest(misfits: dict[Window, float]) -> Window:
-        # A window that is only just described still holds what the contact cannot explain.
-        limit = np.clip(1.15 * min(misfits.values()), _COMFORTABLE, 1.0)
+        limit = _tolerated(misfits.values())
         return max((cut for cut in misfits if misfits[cut] <= limit), key=share)
 
     for _ in range(_MOST_CUTS):
