@@ -118,18 +118,24 @@ class Identifiability:
         return f"{self._unknowns[index].name} {limit} {self._unknowns[index].unit}".strip()
 
     def _one_sided(self) -> Iterator[Finding]:
-        for parameter in dict.fromkeys(self._unknowns[index].parameter for index in self.limits):
-            own = {
-                i: side
-                for i, side in self.limits.items()
-                if self._unknowns[i].parameter == parameter
-            }
-            limits = listed(self._limit_in_words(index, side) for index, side in own.items())
-            text = (
-                f"The data give only a limit, {limits}; the median and the other end of the "
-                "interval come from the prior. Quote the limit."
-            )
-            yield Finding("prior", text, is_warning=not self._facts[parameter].nuisance)
+        """One warning for all the limits that matter, and one note for the others."""
+        for matters in (True, False):
+            own = [
+                self._limit_in_words(index, side)
+                for index, side in self.limits.items()
+                if self._facts[self._unknowns[index].parameter].nuisance != matters
+            ]
+            if own:
+                text = (
+                    f"The data give only a limit, {listed(own)}; the median and the other end of "
+                    "the interval come from the prior. Quote the limit."
+                )
+                if len(own) > 1:
+                    text = (
+                        f"The data give only a limit for each of these: {listed(own)}. Quote the "
+                        "limits, because the medians come from the priors."
+                    )
+                yield Finding("prior", text, is_warning=matters)
 
     def _edges(self) -> Iterator[Finding]:
         for index, unknown in enumerate(self._unknowns):

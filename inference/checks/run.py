@@ -21,6 +21,8 @@ from schottky_bayes.sampling.convergence import R_HAT_LIMIT
 from schottky_bayes.sampling.driver import Run
 
 _MUCH_BEYOND = 0.2
+# As a share of the temperature, the largest error that may be taken as linear.
+_LINEAR_THERMOMETER = 0.02
 # Shares of a reading: below the first a shunt is unseen, and above the second it is no noise.
 _FAINT = (0.003, 0.1)
 
@@ -52,6 +54,7 @@ def run_checks(
         *stability_findings(start, best, pooled=problem.settings.noise == "shared"),
         *identifiability.findings(advice(suggestions)),
         *_validity(posterior, best),
+        *_poor_thermometer(problem),
         *_faint_shunt(posterior, draws),
         *budget_findings(budgets),
         *(Finding("data", text, is_warning=False) for text in problem.data.notes),
@@ -93,6 +96,19 @@ def _validity(posterior: Posterior, best: Array) -> Iterator[Finding]:
                 "matter, leave them out with --v-range.",
                 is_warning=bool(beyond.mean() > _MUCH_BEYOND),
             )
+
+
+def _poor_thermometer(problem: Problem) -> Iterator[Finding]:
+    data, error = problem.posterior.observations, problem.settings.thermometer
+    # C-V hardly depends on the temperature.
+    coldest = float(data.temperature[data.floor > 0].min(initial=np.inf))
+    if error > _LINEAR_THERMOMETER * coldest:
+        yield Finding(
+            "validity",
+            f"A thermometer error of {error:g} K is too large for the fit's linear treatment at "
+            f"{coldest:g} K, so the interval of the barrier may be too narrow. Fit again with the "
+            "temperatures moved by that error, and compare the results.",
+        )
 
 
 def _faint_shunt(posterior: Posterior, draws: Array) -> Iterator[Finding]:

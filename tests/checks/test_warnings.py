@@ -36,6 +36,11 @@ def test_clean_data_give_no_warning_and_a_limit_on_the_shunt():
     assert any("only a limit, r_sh above" in note for note in result.notes)
 
 
+@pytest.mark.parametrize(("error", "warned"), [(2, False), (10, True)])
+def test_a_thermometer_too_poor_to_linearise_is_named(error, warned):
+    assert said(fit(diode(), thermometer=error), "linear treatment at 260 K") == warned
+
+
 def test_a_leaky_reverse_branch_is_named_and_loses_its_pull():
     result = fit(altered(diode(), lambda c: np.exp(np.maximum(-8 * c.voltage, 0))))
     assert said(result, "reverse I-V branch is not described")

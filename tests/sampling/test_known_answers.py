@@ -6,6 +6,7 @@ from schottky_bayes.sampling.convergence import diagnose
 from schottky_bayes.sampling.driver import sample
 from schottky_bayes.sampling.evidence import evidence_of, quick_evidence
 from schottky_bayes.sampling.local_steps import local_step
+from schottky_bayes.sampling.population import fitted_to
 from schottky_bayes.sampling.proposal.density import Proposal
 from schottky_bayes.sampling.proposal.patching import patched
 from schottky_bayes.sampling.statistics import pareto_k
@@ -47,6 +48,30 @@ def test_thin_curved_ridge():
     assert run.converged
     np.testing.assert_allclose(flat(run).std(axis=0), [1, 1, 3**0.5], rtol=0.06)
     assert evidence_of(run, banana, rng).value == pytest.approx(0, abs=0.05)
+
+
+def test_regions_follow_two_arms_that_bend_in_different_ways():
+    def arms(x):
+        rising = stats.norm.logpdf(x[:, 2], 0.2 * (x[:, 0] ** 2 + 1), 0.002)
+        falling = stats.norm.logpdf(x[:, 2], -0.2 * (x[:, 1] ** 2 + 1), 0.002)
+        return unit_gaussian(x[:, :2]) + np.logaddexp(rising, falling) - np.log(2)
+
+    rng = np.random.default_rng(0)
+    x, y, z = rng.standard_normal((3, 4000))
+    points = np.column_stack(
+        [x, y, 0.2 * np.where(rng.random(4000) < 0.5, x**2 + 1, -(y**2) - 1) + 0.002 * z]
+    )
+    one, several = (
+        Weighed.draw(
+            arms,
+            fitted_to(points, arms(points), start_at([0] * 3), rng, regions=count),
+            rng,
+            20_000,
+        )
+        for count in (1, 4)
+    )
+    assert several.efficiency > max(0.3, 3 * one.efficiency)
+    assert np.exp(several.log_weights).mean() == pytest.approx(1, abs=0.03)
 
 
 def test_separate_modes_get_their_shares():

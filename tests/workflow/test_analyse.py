@@ -15,10 +15,12 @@ from schottky_bayes.posterior.optimise.screen import Screen
 from schottky_bayes.posterior.problem import build_problem
 from schottky_bayes.posterior.settings import Settings
 from schottky_bayes.workflow.odds import probabilities
+from schottky_bayes.workflow.parallel import Workers
 from schottky_bayes.workflow.search.answer import alternatives, mechanism_findings
 from schottky_bayes.workflow.search.hidden import hidden_components
 from schottky_bayes.workflow.search.scope import Scope, scope_of
-from schottky_bayes.workflow.search.screening import Screened
+from schottky_bayes.workflow.search.screening import Prospect, Screened, screened
+from schottky_bayes.workflow.search.trimming import Window, widened_window, within
 
 DEVICE = {"material": "n-Si", "area": 0.01}
 TRUTH = {"phi_b": 0.8, "n": 1.04, "r_s": 20}
@@ -101,7 +103,7 @@ def test_curves_that_no_contact_describes_are_left_out_and_named():
     assert "leaves out the curves below 280 K" in " ".join(found.verdict)
 
 
-def test_no_more_temperatures_are_left_out_than_are_needed():
+def rippled_below_270_kelvin():
     data = simulated(temperatures=np.arange(200, 400, 10), voltage=VOLTAGE[14:])
     curves = [
         replace(curve, value=curve.value * np.exp(1.5 * np.sin(25 * curve.voltage)))
@@ -109,11 +111,24 @@ def test_no_more_temperatures_are_left_out_than_are_needed():
         else curve
         for curve in data
     ]
+    return sb.Dataset(tuple(curves))
+
+
+def test_no_more_temperatures_are_left_out_than_are_needed():
     others = [*SLOW, "excess-diode", "power-law", "freeze-out", "activated-shunt", "drift", "t0"]
     found = sb.analyse(
-        sb.Dataset(tuple(curves)), material="n-Si", require="thermionic", forbid=others, **EFFORT
+        rippled_below_270_kelvin(), material="n-Si", require="thermionic", forbid=others, **EFFORT
     )
     assert found.search.left_out == "the curves below 270 K"
+
+
+def test_a_cut_that_was_too_deep_is_taken_back():
+    settings = Settings.from_mapping({"material": "n-Si"})
+    problem = build_problem(contact_of("thermionic"), rippled_below_270_kelvin(), settings)
+    deep = Window(coldest=300)
+    plain = screened(Screen(within(problem, deep)), Prospect("thermionic", {}), 1, -np.inf, None)
+    with Workers(1) as workers:
+        assert widened_window(problem, deep, [plain], workers) == Window(coldest=270)
 
 
 def test_the_headline_allows_for_a_misfit_that_the_fit_absorbs():

@@ -1,5 +1,6 @@
 """Fit a proposal to weighted points: reshape them, then fit a mixture by EM."""
 
+from collections.abc import Callable
 from dataclasses import replace
 
 import numpy as np
@@ -54,8 +55,9 @@ def fit_regions(points: Array, weights: Array, rng: np.random.Generator, most: i
     white = (points - mean) @ np.linalg.inv(np.linalg.cholesky(covariance)).T
     mixture = _one_component(white, weights, count)[1]
     for regions in range(2, most + 1):
-        membership = _split(mixture, white, weights, regions, rng)
-        mixture = _expectation_maximisation(white, weights, count, membership, 10.0)[1]
+        cuts = (_split(mixture, white, weights, regions, rng, by) for by in (_skewed, _two_humped))
+        fits = (_expectation_maximisation(white, weights, count, cut, 10.0) for cut in cuts)
+        mixture = max(fits, key=lambda pair: pair[0])[1]
     terms = mixture.log_terms(mixture.squared_distances(white))
     parts: list[Part] = []
     for left in reversed(range(_REGION_ROUNDS)):
@@ -123,10 +125,26 @@ def _more_components(
     return single if len(best.shares) == 1 else best
 
 
+def _skewed(white: Array, weights: Array) -> Array:
+    return np.asarray((weights * np.sum(white**2, axis=1)) @ white)
+
+
+def _two_humped(white: Array, weights: Array) -> Array:
+    """The axis that is nearest to two humps, by Pearson's kurtosis less squared skewness."""
+    squares = white**2
+    index = weights @ squares**2 - (weights @ (squares * white)) ** 2
+    return np.asarray(np.eye(len(index))[np.argmin(index)])
+
+
 def _split(
-    mixture: Mixture, points: Array, weights: Array, components: int, rng: np.random.Generator
+    mixture: Mixture,
+    points: Array,
+    weights: Array,
+    components: int,
+    rng: np.random.Generator,
+    direction: Callable[[Array, Array], Array] = _skewed,
 ) -> Array:
-    """Memberships that cut the heaviest components in two, across their most skewed direction."""
+    """Memberships that cut the heaviest components in two, across that direction in each."""
     terms = mixture.log_terms(mixture.squared_distances(points))
     rows = list(np.exp(terms - log_sum_exp(terms)))
     while len(rows) < components:
@@ -134,8 +152,7 @@ def _split(
         own = row * weights / (row @ weights)
         mean, covariance = moments(points, own)
         white = (points - mean) @ np.linalg.inv(np.linalg.cholesky(covariance)).T
-        skew = (own * np.sum(white**2, axis=1)) @ white
-        side = white @ (skew + 1e-3 * rng.standard_normal(len(skew))) > 0
+        side = white @ (direction(white, own) + 1e-3 * rng.standard_normal(len(mean))) > 0
         rows += [row * np.where(side, 0.99, 0.01), row * np.where(side, 0.01, 0.99)]
     return np.array(rows)
 

@@ -105,7 +105,8 @@ def mechanism_findings(
 ) -> Iterator[str]:
     def shown(name: str) -> str:
         chance = _of_any(chances, [name])
-        return f"{name} ({'> 0.99' if chance > 0.99 else f'{max(chance, 0.01):.2f}'})"
+        words = "> 0.99" if chance > 0.99 else "< 0.01" if chance < 0.01 else f"{chance:.2f}"
+        return f"{name} ({words})"
 
     barrier, *components = groups
     if len(barrier) > 1:
