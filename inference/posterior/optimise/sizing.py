@@ -19,9 +19,18 @@ _SCAN_TOLERANCE = 1e-3
 
 
 def linear_gain(posterior: Posterior, u: Array) -> float:
-    """What one step of Gauss and Newton from `u` would add to the log density."""
-    gradient, curvature = posterior.quadratic(u)
-    return float(np.nan_to_num(0.5 * gradient @ np.linalg.solve(curvature, gradient)))
+    """The gain in log density that a linear estimate expects if all parameters move from `u`."""
+    gaussian, size = posterior.gaussian, posterior.layout.physical
+    scales = posterior.scales(posterior.layout.constrained(u))
+    residual, slopes = (gaussian.whitened(own, scales) for own in posterior.linearised(u))
+    left = _not_taken_up(np.hstack([residual, u[:size]])[None], slopes, list(range(size)))
+    return float(np.nan_to_num(0.5 * u[:size] @ u[:size] - _cost(posterior, left, scales)[0]))
+
+
+def _not_taken_up(rows: Array, slopes: Array, moving: list[int]) -> Array:
+    """What is left of whitened residuals, followed by coordinates, once these coordinates move."""
+    basis = np.linalg.qr(np.hstack([-slopes, np.eye(len(slopes))])[moving].T)[0]
+    return np.asarray(rows - _TRUST * (rows @ basis) @ basis.T)
 
 
 def sized_starts(
@@ -45,8 +54,7 @@ def sized_starts(
     # The other parts will give way, so what they can take up does not count.
     others = [i for i, name in enumerate(layout.names[: layout.physical]) if name in guess.known]
     slopes = gaussian.whitened(posterior.linearised(rows[closest])[1], scales)
-    basis = np.linalg.qr(np.hstack([-slopes, np.eye(layout.physical)])[others].T)[0]
-    misfit = _cost(posterior, white - _TRUST * (white @ basis) @ basis.T, scales)
+    misfit = _cost(posterior, _not_taken_up(white, slopes, others), scales)
     by_shape = residuals.reshape(len(shapes), len(_STRENGTHS), -1)
     change = np.abs(np.gradient(by_shape, axis=1)) / gaussian.deviation(scales)
     visible = change.max(axis=2) >= _VISIBLE

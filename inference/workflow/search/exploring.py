@@ -34,7 +34,8 @@ _HOPELESS = 10.0
 _FAR_BEHIND = 50.0
 _SCANS_IN_A_TASK = 6
 _STAND_INS = 3
-_MOST_WALKS = 4
+_MOST_WALKS = 5
+_MOST_DETOURS = 2
 
 _Parent: TypeAlias = tuple[Screened, Contact, Mapping[str, float]]
 """A fit, and the part of its contact and of its values to which a component is to be added."""
@@ -104,8 +105,47 @@ class Explorer:
         return single or self.ranked
 
     def walk(self) -> None:
-        """Try every neighbour of the best contact, until none of them is better."""
+        """Go to the best contact among neighbours, and look beyond them from there."""
         visited: set[str] = set()
+        for _ in range(_MOST_DETOURS):
+            self._climb(visited)
+            if not self.ranked or not self._detour():
+                return
+        self._climb(visited)
+
+    def _detour(self) -> bool:
+        """Add to the leaders of other barrier models, and say whether that gives a new best.
+
+        The best barrier may only imitate a simpler one with a further path. A swap alone then
+        loses, and so does that path alone.
+        """
+        best = self.ranked[0]
+        leaders = {entry.contact.barrier.name: entry for entry in reversed(self._growing)}
+        # A barrier that fits as well as the best would only repeat its additions.
+        behind = [
+            e for e in self.ranked if e in leaders.values() and e.score < best.score - _PROGRESS
+        ]
+        offered = self._additions([(e, e.contact, e.values) for e in behind[:_BEAM]], quick=True)
+        offered.sort(key=lambda prospect: -prospect.promise)
+        chosen = {
+            prospect: parent
+            for parent in behind[:_BEAM]
+            for prospect in [p for p in offered if p.known == parent.values][:_STAND_INS]
+        }
+        self.fit(chosen, worth=best.log_evidence - _FAR_BEHIND)
+        gained = [
+            entry
+            for prospect, parent in chosen.items()
+            if (entry := self.found.get(prospect.name))
+            and entry.score > max(parent.score + _PROGRESS, best.score - 2 * _HOPELESS)
+        ]
+        if gained and self.ranked[0] is best:
+            # The new path may have made another one idle.
+            self.fit(self._drops(max(gained, key=lambda entry: entry.score)))
+        return self.ranked[0].name != best.name
+
+    def _climb(self, visited: set[str]) -> None:
+        """Try every neighbour of the best contact, until none of them is better."""
         barriers = list(self._scope.barriers)
         while (
             self.ranked
