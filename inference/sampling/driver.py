@@ -33,7 +33,8 @@ _EASY = 0.3
 _LOCAL_SHARE = 0.5
 # A run that must grow more than this many times is worth a better proposal.
 _PATIENCE = 2.0
-_LONG_RUN = 20_000
+# Regions take a second or two to fit. That pays after so many evaluations, below this efficiency.
+_LONG_RUN, _POOR = 10_000, 0.05
 
 
 def silent(task: str, share: float) -> None:
@@ -169,10 +170,10 @@ class _Sampling:
             return replace(self._collect(ess, 6), converged=False, interrupted=True)
 
     def _regions(self, run: Run) -> int:
-        """Regions take a second or two to fit, which pays only in a long run."""
-        if run.evaluations < _LONG_RUN or run.proposed.efficiency > _GOOD_START:
+        """How many regions the next proposal has. More need more points to be fitted to."""
+        if run.evaluations < _LONG_RUN or run.proposed.efficiency > _POOR:
             return 1
-        return 3 if run.evaluations < 3 * _LONG_RUN else 4
+        return 3 if run.evaluations < 6 * _LONG_RUN else 4
 
     def _spent(self, cap: int) -> bool:
         return self._density.evaluations >= cap and self._steps >= _LEAST_STEPS
