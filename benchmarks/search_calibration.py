@@ -83,7 +83,9 @@ def report(name, outcomes):
 
 if __name__ == "__main__":
     parser = arguments(__doc__, 200)
-    parser.add_argument("--label", default="calibration", help="Another label gives other contacts.")
+    parser.add_argument(
+        "--label", default="calibration", help="Another label gives other contacts."
+    )
     parser.add_argument("--verbose", action="store_true", help="Print a line for each contact.")
     given = parser.parse_args()
     outcomes = run_trials(outcome, given.trials, given.jobs, given.label, given.verbose)

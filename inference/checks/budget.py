@@ -20,7 +20,7 @@ _MENDS = {
     "area": "measure the area, and give its error with --prior",
     "doping": "add C-V data, which measure the doping",
     "richardson": "measure at more temperatures, or give the Richardson constant with --fix",
-    OTHER_PRIORS: "add C-V data or more temperatures, or state what you know with --prior",
+    OTHER_PRIORS: "add C-V data or more temperatures, or give a --prior",
 }
 _NAMES = {
     "misfit": "the model's misfit",

@@ -32,6 +32,7 @@ _SURE_LEADERS = 4
 _WIDEST_NAME = 24
 _LEAST_FOR_WORDS = 16
 _GLUE = "\ue000"  # stands in for a space at which no line may break
+_JOINT = "\ue001"  # marks a space that is there only so that a line may break
 _MEASURING = Console(file=io.StringIO())
 
 
@@ -191,11 +192,14 @@ def _wrapped(text: str, start: str = "", hanging: str = "  ") -> list[str]:
         return []
     width = COLUMNS - max(cell_len(start), len(hanging))
     # A contact's name that is longer than a line is broken between its parts.
-    words = (w.replace("+", "+ ") if len(w) > width else w for w in printable(text).split(" "))
+    words = (
+        w.replace("+", f"+{_JOINT} ") if len(w) > width else w for w in printable(text).split(" ")
+    )
     lines = Text(" ".join(words).replace(" %", f"{_GLUE}%")).wrap(
         _MEASURING, width, overflow="fold"
     )
     return [
-        (hanging if i else start) + line.plain.replace(_GLUE, " ").rstrip()
+        (hanging if i else start)
+        + re.sub(f"{_JOINT} ?", "", line.plain).replace(_GLUE, " ").rstrip()
         for i, line in enumerate(lines)
     ]

@@ -59,6 +59,14 @@ def test_a_number_that_depends_on_the_model_is_marked_and_says_what_settles_it(a
     assert "Next: Measure C-V on the same contact" in text
 
 
+def test_a_contact_longer_than_a_line_is_broken_between_its_parts_only(analysis):
+    name = "double-gaussian+activated-shunt+excess-diode+poole-frenkel+trap-tunnelling+space-charge"
+    warned = with_checks(analysis.best, findings=(Finding("misfit", f"Try {name}."),))
+    lines = lines_of(with_best(analysis, warned))
+    assert name in "".join(line.strip() for line in lines)
+    assert sum(line.endswith("+") for line in lines) == 1
+
+
 def test_limits_and_fixed_values_stay_marked(capsys):
     sweep = {"temperatures": 300, "voltage": "0.08:0.25:25", "area": 0.01, "material": "n-Si"}
     data = sb.simulate("thermionic", {"phi_b": 0.8, "n": 1.05, "r_s": 0.01}, **sweep)
