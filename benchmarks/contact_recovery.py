@@ -43,7 +43,7 @@ def outcome(case, sampled, trial):
     problem = problem_of(device.model, data, ess=400, **device.settings)
     start = find_start(problem)
     layout = start.sampled.layout
-    truth = device.truth | {"r_sh": 1e16, "i_offset": 0.0}
+    truth = {"r_sh": 1e16, "i_offset": 0.0} | device.truth
     values = layout.constrained(start.best.u)
     values = np.array([truth.get(n, x) for n, x in zip(layout.names, values, strict=True)])
     reference = optimise(start.sampled, np.clip(layout.unconstrained(values), -6, 6))
