@@ -10,6 +10,7 @@ from hypothesis import strategies as st
 from scipy.special import softmax
 
 import schottky_bayes as sb
+from schottky_bayes.checks.next_measurement import separating
 from schottky_bayes.physics.assembling import contact_of
 from schottky_bayes.posterior.optimise.screen import Screen
 from schottky_bayes.posterior.problem import build_problem
@@ -18,6 +19,7 @@ from schottky_bayes.workflow.odds import probabilities
 from schottky_bayes.workflow.parallel import Workers
 from schottky_bayes.workflow.search.answer import alternatives, mechanism_findings
 from schottky_bayes.workflow.search.hidden import hidden_components
+from schottky_bayes.workflow.search.leaders import _sample_or_sketch
 from schottky_bayes.workflow.search.scope import Scope, scope_of
 from schottky_bayes.workflow.search.screening import Prospect, Screened, screened
 from schottky_bayes.workflow.search.trimming import Window, widened_window, within
@@ -184,6 +186,16 @@ def test_a_resistor_is_not_dressed_up_as_a_diode():
 def test_a_bad_choice_of_components_is_refused(leaky, choice, words):
     with pytest.raises(sb.InputError, match=words):
         sb.analyse(leaky, material="n-Si", **choice, **EFFORT)
+
+
+def test_no_measurement_is_said_to_separate_a_contact_from_its_own_sketch():
+    data = simulated(voltage=np.linspace(-1, 0.5, 300))
+    state = sb.fit(data, "thermionic", material="n-Si", ess=100).state
+    problem = build_problem(contact_of("thermionic"), data, state.settings)
+    sketch = _sample_or_sketch(problem, state.best, state.noise.weights, None)
+    ways = separating((state.posterior, state.coordinates), (sketch.posterior, sketch.draws))
+    assert len(ways) == 4
+    assert ways[0].gain < 1
 
 
 def test_two_mechanisms_that_stand_in_for_each_other_are_named_together():

@@ -32,33 +32,35 @@ class Rival:
     probability: float
     posterior: Posterior
     draws: Array
-    shifts: Array
-    """How far each shape of a misfit that leaves no residual would move the coordinates."""
+    numbers: Mapping[str, tuple[Array, str]]
+    """See `numbers_of`."""
 
-    def numbers(self) -> dict[str, tuple[Array, str]]:
-        """The draws and the unit of each number that may be averaged over contacts.
 
-        The first row of draws allows for a misfit that leaves no residual. The second does not.
-        """
-        layout, data = self.posterior.layout, self.posterior.observations
-        # A fixed stream makes this a property of the fit, the same in every run.
-        misfits = np.random.default_rng(0).standard_normal((len(self.draws), len(self.shifts)))
-        own, shifted = (layout.constrained(self.draws + s) for s in (0.0, misfits @ self.shifts))
-        x = np.vstack([np.where(self.posterior.allowed(shifted)[:, None], shifted, own), own])
-        derived = derived_draws(self.posterior, x)
-        found = {
-            n: own
-            for n, own in derived.items()
-            if n.startswith("phi_apparent[") or n == name_at("n_apparent", data.near_room)
-        }
-        kind = "mean" if data.branches == ["cv"] else self.posterior.contact.barrier.barrier
-        names = {"phi_b": f"phi_b[{kind}]", "i_s": "i_s"}
-        names |= {"doping": "doping"} if "cv" in data.branches else {}
-        names |= {"r_s": "r_s"}
-        for column, unknown in enumerate(layout.unknowns):
-            if unknown.name in names:
-                found[names[unknown.name]] = x[:, column], unknown.unit
-        return {name: (draws.reshape(2, -1), unit) for name, (draws, unit) in found.items()}
+def numbers_of(posterior: Posterior, draws: Array, shifts: Array) -> dict[str, tuple[Array, str]]:
+    """The draws and the unit of each number that may be averaged over contacts.
+
+    `shifts` says how far each shape of a misfit that leaves no residual would move the coordinates.
+    The first row of draws allows for such a misfit. The second does not.
+    """
+    layout, data = posterior.layout, posterior.observations
+    # A fixed stream makes this a property of the fit, the same in every run.
+    misfits = np.random.default_rng(0).standard_normal((len(draws), len(shifts)))
+    own, shifted = (layout.constrained(draws + s) for s in (0.0, misfits @ shifts))
+    x = np.vstack([np.where(posterior.allowed(shifted)[:, None], shifted, own), own])
+    derived = derived_draws(posterior, x)
+    found = {
+        n: own
+        for n, own in derived.items()
+        if n.startswith("phi_apparent[") or n == name_at("n_apparent", data.near_room)
+    }
+    kind = "mean" if data.branches == ["cv"] else posterior.contact.barrier.barrier
+    names = {"phi_b": f"phi_b[{kind}]", "i_s": "i_s"}
+    names |= {"doping": "doping"} if "cv" in data.branches else {}
+    names |= {"r_s": "r_s"}
+    for column, unknown in enumerate(layout.unknowns):
+        if unknown.name in names:
+            found[names[unknown.name]] = x[:, column], unknown.unit
+    return {name: (values.reshape(2, -1), unit) for name, (values, unit) in found.items()}
 
 
 def _parts(name: str) -> list[str]:
@@ -151,7 +153,7 @@ def spanning(rivals: Sequence[Rival]) -> tuple[dict[str, Average], dict[str, Hea
     """The averages over the rivals, and the headline, whose intervals span all of theirs."""
     members: dict[str, list[tuple[Rival, Array, str]]] = {}
     for rival in rivals:
-        for name, (draws, unit) in rival.numbers().items():
+        for name, (draws, unit) in rival.numbers.items():
             members.setdefault(name, []).append((rival, draws, unit))
     total = sum(rival.probability for rival in rivals)
     averages, headline = {}, {}

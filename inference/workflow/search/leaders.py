@@ -32,6 +32,8 @@ _MOST_PADDED = 2
 _AS_WELL = 0.05
 _SKETCH_DRAWS = 240
 _RIVAL_EVALUATIONS = 30_000
+# A contact with more components than this seldom converges within those evaluations.
+_MOST_IN_A_SAMPLED_RIVAL = 4
 
 
 @dataclass(frozen=True, eq=False)
@@ -46,8 +48,9 @@ class Job:
 
 class _Sketch(NamedTuple):
     posterior: Posterior
-    best: Array
+    """It has all the points, so that every rival is asked about the same next measurements."""
     draws: Array
+    shifts: Array
 
 
 def sampled(
@@ -55,17 +58,21 @@ def sampled(
 ) -> tuple[dict[str, FitResult], list[answer.Rival], dict[str, str]]:
     """The fits of the leaders, every rival with its draws, and why any contact failed."""
     chances = _with_relatives(entries, chances)
-    # Self-heating takes ten times as long to sample, so only the best contact may have it.
-    others = (e for e in entries[1:] if not (_has_idle_part(e, entries) or e.contact.heaters))
-    leaders = [e.name for e in (entries[0], *others)][:_MOST_SAMPLED]
+    runners_up = [e for e in entries[1:] if not _has_idle_part(e, entries)][: _MOST_SAMPLED - 1]
+    leaders = [entries[0].name, *(entry.name for entry in runners_up if not _is_slow(entry))]
     cap = min(problem.settings.max_evaluations, _RIVAL_EVALUATIONS)
     rival_settings = replace(problem.settings, max_evaluations=cap)
-    tasks, keys, outcomes = {}, {}, {}
+    tasks, keys, outcomes, rivals = {}, {}, {}, {}
+
+    def receive(name: str, outcome: FitResult | _Sketch) -> None:
+        # This is done at once, while the other contacts are still being sampled.
+        outcomes[name], rivals[name] = outcome, _rival(problem, name, chances[name], outcome)
+
     for entry in sorted(entries, key=lambda entry: entry.name not in leaders):
         own = problem.with_contact(entry.contact, None if entry is entries[0] else rival_settings)
         keys[entry.name] = fingerprint(own, weights) if entry.name in leaders else None
         if kept := job.checkpoint.recall(keys[entry.name]):
-            outcomes[entry.name] = kept["fit"]
+            receive(entry.name, kept["fit"])
         else:
             tasks[entry.name] = (
                 own,
@@ -79,23 +86,27 @@ def sampled(
         if isinstance(outcome, Failure):
             failures[name] = outcome.reason
             continue
-        outcomes[name] = outcome
         if isinstance(outcome, FitResult):
             if outcome.state.interrupted:
                 raise KeyboardInterrupt
             job.checkpoint.keep(keys[name], {"fit": outcome})
+        receive(name, outcome)
     fits = {name: fit for name in leaders if isinstance(fit := outcomes.get(name), FitResult)}
     if not fits:
         raise all_failed("No contact could be sampled.", failures)
-    rivals = [
-        _rival(problem, e.name, chances[e.name], outcomes[e.name])
-        for e in entries
-        if e.name in outcomes
-    ]
     # A rival that has not converged still widens the headline, but is not ranked.
     first = next(iter(fits))
     ranked = {name: fit for name, fit in fits.items() if fit.converged or name == first}
-    return ranked, rivals, dict(sorted(failures.items()))
+    in_order = [rivals[entry.name] for entry in entries if entry.name in rivals]
+    return ranked, in_order, dict(sorted(failures.items()))
+
+
+def _is_slow(entry: Screened) -> bool:
+    """Whether it is worth sampling only as the best contact.
+
+    Self-heating takes ten times as long to solve.
+    """
+    return bool(entry.contact.heaters) or entry.name.count("+") > _MOST_IN_A_SAMPLED_RIVAL
 
 
 def _rival(
@@ -103,11 +114,15 @@ def _rival(
 ) -> answer.Rival:
     if isinstance(outcome, FitResult):
         state = outcome.state
-        outcome = _Sketch(state.posterior, state.best, state.coordinates)
-    posterior, best, draws = outcome
+        shifts = _shifts(problem, state.posterior, state.best)
+        outcome = _Sketch(state.posterior, state.coordinates, shifts)
+    posterior, draws, shifts = outcome
+    return answer.Rival(name, chance, posterior, draws, answer.numbers_of(posterior, draws, shifts))
+
+
+def _shifts(problem: Problem, posterior: Posterior, best: Array) -> Array:
     shared = problem.settings.noise == "shared"
-    shifts = shifts_by_misfit(posterior, best) if shared else np.empty((0, len(best)))
-    return answer.Rival(name, chance, posterior, draws, shifts)
+    return shifts_by_misfit(posterior, best) if shared else np.empty((0, len(best)))
 
 
 def _sample_or_sketch(
@@ -119,7 +134,8 @@ def _sample_or_sketch(
         return sample_posterior(problem, start, command)
     points = scattered_points(start, _SKETCH_DRAWS, np.random.default_rng(problem.settings.seed))
     points = points[likely(start.sampled.log_density(points), points.shape[1])]
-    return _Sketch(start.sampled, (start.closest or start.best).u, points)
+    shifts = _shifts(problem, start.sampled, (start.closest or start.best).u)
+    return _Sketch(start.posterior, points, shifts)
 
 
 def chances_of(entries: Sequence[Screened]) -> dict[str, float]:
