@@ -55,6 +55,7 @@ def run_checks(
         *identifiability.findings(advice(suggestions)),
         *_validity(posterior, best),
         *_poor_thermometer(problem),
+        *_barrier_without_cv(posterior),
         *_faint_shunt(posterior, draws),
         *budget_findings(budgets),
         *(Finding("data", text, is_warning=False) for text in problem.data.notes),
@@ -108,6 +109,17 @@ def _poor_thermometer(problem: Problem) -> Iterator[Finding]:
             f"A thermometer error of {error:g} K is too large for the fit's linear treatment at "
             f"{coldest:g} K, so the interval of the barrier may be too narrow. Fit again with the "
             "temperatures moved by that error, and compare the results.",
+        )
+
+
+def _barrier_without_cv(posterior: Posterior) -> Iterator[Finding]:
+    barrier = posterior.contact.barrier
+    doubt, has_cv = barrier._hooks.doubt_without_cv, "cv" in posterior.observations.branches
+    if doubt and not has_cv and "phi_b" in posterior.layout.columns:
+        yield Finding(
+            "validity",
+            f"Without C-V, {barrier.name} may give too narrow an interval for phi_b, because "
+            f"{doubt}. Quote phi_apparent, or add C-V data.",
         )
 
 

@@ -30,6 +30,8 @@ class Hooks:
     accepts_i_s: bool = False
     #: Whether it includes tunnelling, without which no model holds at heavy doping.
     tunnels: bool = False
+    #: Why I-V curves alone give a doubtful `phi_b`, if they do.
+    doubt_without_cv: str = ""
     #: The barrier that C-V sees, where that is not `phi_b`.
     mean_barrier: Callable[[Values], Value] | None = None
     #: The values of a thermionic contact in parallel, with its own series resistance.

@@ -41,6 +41,21 @@ def test_a_thermometer_too_poor_to_linearise_is_named(error, warned):
     assert said(fit(diode(), thermometer=error), "linear treatment at 260 K") == warned
 
 
+@pytest.mark.parametrize(("given", "warned"), [({}, True), ({"phi_b": 0.9}, False)])
+def test_two_distributions_without_cv_give_a_doubtful_barrier(given, warned):
+    held = {"sigma_s": 0.06, "rho2": 0, "rho3": 0, "d_g": 0.2, "sigma_g": 0.03, "f_g": 0.01}
+    data = sb.simulate(
+        "double-gaussian",
+        held | {"phi_b": 0.9, "r_s": 10},
+        temperatures=[240, 270, 300, 330, 360],
+        voltage=np.linspace(0.05, 0.6, 20),
+        material="n-Si",
+        area=0.01,
+    )
+    result = sb.fit(data, "double-gaussian", material="n-Si", fix=held | given, ess=100)
+    assert said(result, "too narrow an interval for phi_b") == warned
+
+
 def test_a_leaky_reverse_branch_is_named_and_loses_its_pull():
     result = fit(altered(diode(), lambda c: np.exp(np.maximum(-8 * c.voltage, 0))))
     assert said(result, "reverse I-V branch is not described")

@@ -128,6 +128,7 @@ DOUBLE_GAUSSIAN: Model = Model(
                 True,
             ),
         },
+        doubt_without_cv="its two distributions can take each other's place",
         mean_barrier=lambda p: p["phi_b"] - p.get("f_g", 0.0) * p.get("d_g", 0.0),
     ),
 )
