@@ -26,7 +26,7 @@ plugins:
         python:
           options:
             extensions: [docs/extensions/live_docstrings.py]
-            filters: ["!^_", "!^(state|heading|remarks)$"]
+            filters: ["!^_", "!^(state|heading|remarks|answer|stored_answer|fault)$"]
             heading_level: 3
             members_order: source
             separate_signature: true
@@ -44,6 +44,7 @@ nav:
   - Guide:
       - Input: input.md
       - Materials: materials.md
+      - Measured numbers: measured.md
       - Finding the mechanism: analyse.md
       - Reading the results: results.md
       - My fit says ...: warnings.md

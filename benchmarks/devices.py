@@ -212,8 +212,10 @@ def smooth_misfit(rng, length=0.2, rms=0.05, rough=False):
     return lambda x: rms * np.sqrt(2 / 60) * np.cos(np.outer(x, frequency) + phase).sum(axis=1)
 
 
-def measure(device, rng, *, forward=30, reverse=10, cv=10, misfit=None, thermometer=0.3, **shape):
-    """1 % current noise over 1 pA and 0.2 % capacitance noise.
+def measure(
+    device, rng, *, forward=30, reverse=10, cv=10, misfit=None, thermometer=0.3, noise=1.0, **shape
+):
+    """`noise` times 1 % current noise over 1 pA, and 0.2 % capacitance noise.
 
     `misfit` is None, or "separate" for a smooth error drawn for each curve. "voltage" and "current"
     give one error that all curves share, along V or along ln I. `shape` is for `smooth_misfit`.
@@ -238,13 +240,13 @@ def measure(device, rng, *, forward=30, reverse=10, cv=10, misfit=None, thermome
         for row, position in enumerate(along):
             bend = smooth_misfit(rng, **shape) if misfit == "separate" else bend
             currents[row, branch] *= np.exp(bend(position))
-    currents += np.hypot(0.01 * currents, 1e-12) * rng.standard_normal(currents.shape)
+    currents += noise * np.hypot(0.01 * currents, 1e-12) * rng.standard_normal(currents.shape)
     curves = []
     for nominal, temperature, current in zip(nominals, actual, currents, strict=True):
         curves.append(sb.Curve("iv", voltage, current, nominal, area=area, source="simulated"))
         if cv:
             bias = np.linspace(-3, 0, cv)
             capacitance = observables.capacitance(contact, truth, bias, temperature)
-            capacitance = capacitance * (1 + 0.002 * rng.standard_normal(cv))
+            capacitance = capacitance * (1 + noise * 0.002 * rng.standard_normal(cv))
             curves.append(sb.Curve("cv", bias, capacitance, nominal, area=area, source="simulated"))
     return sb.Dataset(tuple(curves))

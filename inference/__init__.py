@@ -2,7 +2,7 @@
 
 The names in `__all__` are the public interface, with those of `priors` and `plots`. Every other
 module is private. Names are imported on first use, so that the command starts quickly. Each
-function is wrapped by `boundary.calls.public` at that moment.
+function is wrapped by `public` at that moment.
 """
 
 import importlib
@@ -18,6 +18,7 @@ if TYPE_CHECKING:
     from schottky_bayes.data.dataset import Curve, Dataset
     from schottky_bayes.data.read import read
     from schottky_bayes.errors import InputError
+    from schottky_bayes.estimate import Estimate
     from schottky_bayes.physics.component import (
         DopingProfile,
         ParallelPath,
@@ -29,7 +30,6 @@ if TYPE_CHECKING:
     from schottky_bayes.plotting import plots
     from schottky_bayes.results.classic_result import ClassicResult
     from schottky_bayes.results.comparison import Comparison
-    from schottky_bayes.results.estimate import Estimate
     from schottky_bayes.results.fit_result import FitResult
     from schottky_bayes.results.quick_fit import QuickFit
     from schottky_bayes.simulation import simulate
@@ -74,7 +74,7 @@ _HOMES = {
     "Comparison": "results.comparison",
     "Curve": "data.dataset",
     "Dataset": "data.dataset",
-    "Estimate": "results.estimate",
+    "Estimate": "estimate",
     "FitResult": "results.fit_result",
     "InputError": "errors",
     "DopingProfile": "physics.component",
@@ -107,7 +107,7 @@ def __getattr__(name: str) -> Any:
         raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
     found = getattr(importlib.import_module(f"{__name__}.{_HOMES[name]}"), name)
     if isinstance(found, FunctionType):
-        found = importlib.import_module(f"{__name__}.boundary.calls").public(found)
+        found = importlib.import_module(f"{__name__}.public").public(found)
         found.__module__ = __name__  # where pickle, and so another process, looks for it
     return globals().setdefault(name, found)
 

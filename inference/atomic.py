@@ -11,6 +11,7 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from schottky_bayes.errors import InputError
+from schottky_bayes.spelling import option
 
 SWAPPING = threading.Lock()
 """Held while files change places. Whatever ends the process by force takes it first."""
@@ -112,7 +113,7 @@ def not_replaceable(path: Path, error: OSError) -> InputError:
     return InputError(
         f"{path} cannot be written or replaced ({error.strerror}), so nothing was changed. If "
         "another program has it open, close that program. Otherwise check its folder and the "
-        "permissions, or choose another --out."
+        f"permissions, or choose another {option('out')}."
     )
 
 

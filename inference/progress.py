@@ -3,8 +3,26 @@
 import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from typing import Self
 
 _WIDEST, _BAR, _CLOCK = 100, 8, 9
+
+
+class Step(str):
+    """What a search is doing. To a user's `progress` function it is one line of text."""
+
+    doing: str
+    best: str
+    """The best contact so far, if there is one."""
+
+    def __new__(cls, doing: str, best: str = "") -> Self:
+        step = super().__new__(cls, doing + f"; best so far: {best}" * bool(best))
+        step.doing, step.best = doing, best
+        return step
+
+    @classmethod
+    def of(cls, task: str) -> "Step":
+        return task if isinstance(task, Step) else cls(task)
 
 
 @contextmanager
@@ -24,7 +42,11 @@ def progress_bar(*, quiet: bool = False) -> Iterator[Callable[[str, float], None
     columns = TextColumn("{task.description}", markup=False, table_column=words), BarColumn(_BAR)
     with Progress(*columns, TimeElapsedColumn(), console=console, transient=True) as bar:
         line = bar.add_task("", total=1.001)  # rich stops the clock of a task at its total
-        # Two contacts' names do not fit on one row, so "Trying X; best so far: Y" takes two.
-        yield lambda task, share: bar.update(
-            line, description=task.replace("; ", "\n"), completed=share
-        )
+
+        def show(task: str, share: float) -> None:
+            step = Step.of(task)
+            # Two contacts' names do not fit on one row.
+            rows = step.doing + f"\nbest so far: {step.best}" * bool(step.best)
+            bar.update(line, description=rows, completed=share)
+
+        yield show

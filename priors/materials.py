@@ -23,6 +23,7 @@ from schottky_bayes.priors.faces import (
     monoclinic_spellings,
     plain_spelling,
 )
+from schottky_bayes.spelling import option
 
 
 @dataclass(frozen=True)
@@ -43,14 +44,15 @@ class Material:
         if not self.faces:
             raise InputError(
                 f"{self.name} is a cubic crystal, so its permittivity is the same on every face. "
-                "Leave --face out."
+                f"Leave {option('face')} out."
             )
         if key := self._spellings.get(plain_spelling(name)):
             return key
         raise InputError(
-            f"The table has no face {name!r} of {self.name}. Give --face as one of "
+            f"The table has no face {name!r} of {self.name}. Give {option('face')} as one of "
             f"{', '.join(self.faces)}, with a minus sign in place of a bar. For another face, "
-            "leave --face out, and give --fix eps_r=VALUE if you know the permittivity."
+            f"leave {option('face')} out, and give {option('fix', 'eps_r=VALUE')} if you know the "
+            "permittivity."
         )
 
     def permittivity_prior(self) -> Prior | None:
@@ -127,7 +129,7 @@ _AXES = "the mean of the three axes"
 _POORLY_KNOWN = "poorly known: a round value"
 _HOLE_MASS_CAUTION = (
     "The hole mass is poorly known, and with it richardson and n_band_300. A factor of 2 in "
-    "either moves the barrier by 18 meV at 300 K; give your own with --fix or --prior."
+    "either moves the barrier by 18 meV at 300 K; give your own value or prior."
 )
 
 
@@ -219,7 +221,7 @@ _BARKER = _dispersion("Barker and Ilegems, Phys. Rev. B 7, 743 (1973)")
 _DEBELL = _dispersion("DeBell et al., Appl. Opt. 18, 3114 (1979)")
 _CDTE_CAUTION = (
     "The band constants of CdTe are round values from a solar-cell simulator. If you know "
-    "richardson or n_band_300 better, give them with --fix or --prior."
+    "richardson or n_band_300 better, give their values or priors."
 )
 
 MATERIALS: dict[str, Material] = {
@@ -329,7 +331,7 @@ MATERIALS: dict[str, Material] = {
         ),
         _Band(
             caution="The valence band of Ga2O3 is almost flat and has no accepted mass, so the "
-            "table has no richardson, n_band_300 or m_eff. Give them with --fix or --prior."
+            "table has no richardson, n_band_300 or m_eff. Give their values or priors."
         ),
         eps_r=_Anisotropic(
             {"100": 10.2, "010": 10.87, "001": 12.4, "-201": 11.7},

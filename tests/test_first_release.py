@@ -18,6 +18,7 @@ import schottky_bayes as sb
 from schottky_bayes.cli import main
 from schottky_bayes.storage import documents
 from support import ROOT
+from support.documents import contains
 
 SAMPLES = ROOT / "tests" / "reference" / "format-1"
 
@@ -155,15 +156,6 @@ def test_names_in_the_tables():
         assert material.name == name and material.constants and material.sources
         assert isinstance(material.caution, str)
     main(["models", *MODELS.split()], standalone_mode=False)  # raises for an unknown name
-
-
-def contains(now, then):
-    """Whether a document still holds everything that it held. It may have gained keys."""
-    if isinstance(then, dict):
-        return all(key in now and contains(now[key], value) for key, value in then.items())
-    if isinstance(then, list):
-        return len(now) == len(then) and all(map(contains, now, then))
-    return now == then
 
 
 @pytest.fixture(scope="module")

@@ -36,6 +36,7 @@ def batch(
     seed: int | None = None,
     ess: int | None = None,
     max_evaluations: int | None = None,
+    criteria: Mapping[str, float | str] | None = None,
     temperature: float | str | None = None,
     area: float | str | None = None,
     diameter: str | None = None,

@@ -5,6 +5,7 @@ from typing import Any
 
 from schottky_bayes.api.fitting import fit
 from schottky_bayes.api.keywords import described_in, study_of
+from schottky_bayes.priors import Prior
 from schottky_bayes.results.classic_result import ClassicResult
 from schottky_bayes.workflow.classic import classic_study
 
@@ -17,6 +18,10 @@ def classic(
     face: str | None = None,
     doping: float | None = None,
     fix: Mapping[str, float] | None = None,
+    prior: Mapping[str, Prior | str] | None = None,
+    thermometer: float | None = None,
+    floor: float | None = None,
+    criteria: Mapping[str, float | str] | None = None,
     temperature: float | str | None = None,
     area: float | str | None = None,
     diameter: str | None = None,

@@ -33,6 +33,7 @@ def fit(
     seed: int | None = None,
     ess: int | None = None,
     max_evaluations: int | None = None,
+    criteria: Mapping[str, float | str] | None = None,
     temperature: float | str | None = None,
     area: float | str | None = None,
     diameter: str | None = None,
@@ -82,6 +83,8 @@ def fit(
         ess: The number of effective draws at which sampling stops. The default is 1000.
         max_evaluations: The number of evaluations of the model at which sampling stops even if it
             has not converged. The default is 400000.
+        criteria: The windows and criteria of the measured numbers, such as
+            `{"window": "0.1:0.3", "leakage_bias": 5}`. Voltages are in V, and densities in A/cm2.
 
     Returns:
         The parameters with their intervals, the draws, and any `warnings`.
@@ -119,6 +122,7 @@ def quick_fit(
     seed: int | None = None,
     ess: int | None = None,
     max_evaluations: int | None = None,
+    criteria: Mapping[str, float | str] | None = None,
     temperature: float | str | None = None,
     area: float | str | None = None,
     diameter: str | None = None,
@@ -140,7 +144,7 @@ def quick_fit(
     """Find the least-squares fit from which `fit` starts, without sampling.
 
     It takes the keywords of `fit`. The result is always the same, so `seed`, `ess` and
-    `max_evaluations` have no effect.
+    `max_evaluations` have no effect, and nor has `criteria`.
 
     Args:
         data: Anything that `read` takes, a `Dataset`, or the path of a study.toml.
@@ -179,6 +183,7 @@ def compare(
     seed: int | None = None,
     ess: int | None = None,
     max_evaluations: int | None = None,
+    criteria: Mapping[str, float | str] | None = None,
     temperature: float | str | None = None,
     area: float | str | None = None,
     diameter: str | None = None,
@@ -244,6 +249,7 @@ def analyse(
     seed: int | None = None,
     ess: int | None = None,
     max_evaluations: int | None = None,
+    criteria: Mapping[str, float | str] | None = None,
     temperature: float | str | None = None,
     area: float | str | None = None,
     diameter: str | None = None,

@@ -8,6 +8,7 @@ from schottky_bayes.posterior.settings import names
 from schottky_bayes.results.classic_result import ClassicResult
 from schottky_bayes.results.comparison import Comparison
 from schottky_bayes.results.fit_result import FitResult
+from schottky_bayes.spelling import option
 from schottky_bayes.storage.folder import check_folder_is_free, replacing_results
 from schottky_bayes.storage.results import write_numbers
 
@@ -67,10 +68,13 @@ def save(
 
 
 def figure_formats(figures: str | Sequence[str], *, report: bool = True) -> tuple[str, ...]:
-    formats = tuple(dict.fromkeys(name.lower() for name in names(figures, "--figures")))
+    formats = tuple(dict.fromkeys(name.lower() for name in names(figures, option("figures"))))
     if formats and not report:
-        raise InputError("--figures asks for figures and --no-report for none. Drop one.")
+        raise InputError(
+            f"{option('figures')} asks for figures and {option('report', False)} for none. Drop "
+            "one."
+        )
     for name in formats:
         if name not in _FORMATS:
-            raise unknown_name("format", name, _FORMATS, "--figures")
+            raise unknown_name("format", name, _FORMATS, option("figures"))
     return formats

@@ -11,6 +11,7 @@ from schottky_bayes.data.units import parse_quantity
 from schottky_bayes.errors import InputError
 from schottky_bayes.posterior.settings import NOISE_MODELS, Settings
 from schottky_bayes.priors.materials import MATERIALS
+from schottky_bayes.spelling import Labels, option
 from schottky_bayes.workflow.study import READ_KEYS
 
 
@@ -56,6 +57,7 @@ FIELDS = {
     "encoding": Field("Encoding", "such as cp1251"),
     "fix": Field("Fixed values", "such as richardson=112; n=1"),
     "prior": Field("Priors", "such as phi_b=normal(0.8, 0.05)"),
+    "criteria": Field("Criteria", "such as window=0.1:0.3; leakage_bias=5"),
     "per_temperature": Field("Per temperature", "parameters, such as phi_b, n"),
     "face": Field("Crystal face", "such as 001"),
     "thermometer": Field("Thermometer error", "in K; 0.3 by default"),
@@ -65,34 +67,13 @@ FIELDS = {
     "max_evaluations": Field("Most evaluations", "when it gives up, such as 400000"),
     "seed": Field("Seed", "0 by default"),
 }
-_OTHER_FLAGS = {
-    "require": "Must have",
-    "forbid": "Must not have",
-    "model": "Choose by hand",
-    "leave_out": "leave_out",
-}
-_FLAG = re.compile(r"(?<![^\s(])--([a-z]+(?:-[a-z]+)*)(?![\w-]|\.\w)")
-_COMMANDS = {
-    "with inspect --plot": "in the plot",
-    "with `schottky-bayes inspect`": "in step 1",
-    "with `schottky-bayes analyse`": "in step 2",
-    "`schottky-bayes inspect FILE --plot curves.png`": "Step 1",
-}
+SPELLING = Labels(
+    {key: own.label for key, own in FIELDS.items()}
+    | {"require": "Must have", "forbid": "Must not have", "model": "Choose by hand"},
+    {"inspect": "step 1", "analyse": "step 2", "plot": "the plot in step 1"},
+)
 _NUMBERS = ("thermometer", "floor", "ess", "max_evaluations", "seed")
 _PER_CM3 = {"": 1.0, "cm-3": 1.0, "/cm3": 1.0, "m-3": 1e-6, "/m3": 1e-6}
-
-
-def in_app_words(message: str) -> str:
-    """Messages name the command's flags. Here they name the fields instead."""
-    labels = {key: own.label for key, own in FIELDS.items()} | _OTHER_FLAGS
-
-    def named(flag: re.Match[str]) -> str:
-        label = labels.get(flag[1].replace("-", "_"))
-        return f"\u201c{label}\u201d" if label else flag[0]
-
-    for command, words in _COMMANDS.items():
-        message = message.replace(command, words)
-    return _FLAG.sub(named, message)
 
 
 def value_of(key: str, text: str) -> Any:
@@ -103,7 +84,7 @@ def value_of(key: str, text: str) -> Any:
         return value
     if key == "doping":
         value = _doping(value)
-    elif key in ("fix", "prior"):
+    elif key in ("fix", "prior", "criteria"):
         value = _pairs(key, value)
     elif key in _NUMBERS:
         value = _number_if_any(value)
@@ -126,7 +107,9 @@ def _doping(text: str) -> float:
     number, unit = parse_quantity(text) or (0.0, "?")
     scale = _PER_CM3.get(re.sub(r"^1(?=/)|[\s^]", "", unit.lower()))
     if scale is None:
-        raise InputError(f"--doping: cannot read {text!r}. Write it as in 2e16 cm-3 or 2e22 m-3.")
+        raise InputError(
+            f"{option('doping', ...)}: cannot read {text!r}. Write it as in 2e16 cm-3 or 2e22 m-3."
+        )
     return float(f"{number * scale:.15g}")
 
 
@@ -135,7 +118,9 @@ def _pairs(key: str, text: str) -> dict[str, Any]:
     for item in filter(str.strip, re.split(r";|,(?=\s*\w+\s*=)", text)):
         name, _, value = (part.strip() for part in item.partition("="))
         if not (name and value) or name in found:
-            raise InputError(f"--{key}: give each name once, with its value, {FIELDS[key].hint}.")
+            raise InputError(
+                f"{option(key, ...)}: give each name once, with its value, {FIELDS[key].hint}."
+            )
         found[name] = _number_if_any(value)
     return found
 

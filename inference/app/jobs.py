@@ -12,8 +12,6 @@ from schottky_bayes.app.tasks import perform
 from schottky_bayes.atomic import remove_tree
 from schottky_bayes.workflow.worker import Worker, WorkerLost
 
-_BEST = "; best so far: "
-
 
 class Job:
     """It starts at once. Its process and that process's workers end with it, or with the app."""
@@ -45,8 +43,7 @@ class Job:
     def look(self) -> None:
         """Bring `doing`, `best` and `share` up to date."""
         with suppress(OSError, ValueError):
-            text, self.share = json.loads(self._progress.read_bytes())
-            self.doing, _, best = text.partition(_BEST)
+            self.doing, best, self.share = json.loads(self._progress.read_bytes())
             self.best = best or self.best
 
     def wait(self) -> None:

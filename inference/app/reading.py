@@ -12,6 +12,10 @@ from schottky_bayes.data.options import ReadOptions
 from schottky_bayes.data.read import combine, read_bytes
 from schottky_bayes.data.sources import content_of
 from schottky_bayes.errors import InputError
+from schottky_bayes.measured.measure import measure
+from schottky_bayes.measured.records import Measurements
+from schottky_bayes.posterior.settings import Settings
+from schottky_bayes.spelling import option
 from schottky_bayes.workflow.study import READ_KEYS, overridden
 
 
@@ -38,6 +42,16 @@ class Reading:
     """Each message that stands in the way of a fit, with the place of its file if it has one."""
     entries: list[dict[str, Any]] = field(default_factory=list)
     """The [[file]] tables of the study that was read."""
+    data: Dataset = field(default_factory=lambda: Dataset(()))
+
+    def measured(self, draft: Draft) -> Measurements:
+        """The numbers that an analysis of the draft will measure. Bad settings give none."""
+        try:
+            texts = {key: text for key, text in draft.shared.items() if key not in READ_KEYS}
+            given = {key: value_of(key, text) for key, text in texts.items() if text.strip()}
+            return measure(self.data, Settings.from_mapping(given).known())
+        except InputError:
+            return Measurements()
 
 
 class Reader:
@@ -89,12 +103,12 @@ class Reader:
             if curve.temperature is None:
                 reading.problems[
                     f"{draft.files[place].name}: a fit needs the temperature, which the file does "
-                    "not give. Type it under --temperature."
+                    f"not give. Type it under {option('temperature')}."
                 ] = place
         if known is self._known:
             self._known = used
         curves = [ReadCurve(place, c, fitted.get((place, c.number))) for place, c in wholes]
-        return replace(reading, curves=curves, notes=data.notes, warnings=data.warnings)
+        return replace(reading, curves=curves, notes=data.notes, warnings=data.warnings, data=data)
 
     def _content(self, file: DataFile, options: ReadOptions) -> bytes:
         path = self.folder / file.name
@@ -113,6 +127,6 @@ def _usable(texts: Mapping[str, str], reading: Reading, place: int | None) -> di
         except InputError as error:
             reading.problems[str(error)] = place
     if {"area", "diameter"} <= values.keys():
-        reading.problems["Give --area or --diameter, not both."] = place
+        reading.problems[f"Give {option('area')} or {option('diameter')}, not both."] = place
         del values["area"]
     return values

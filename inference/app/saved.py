@@ -15,12 +15,12 @@ from schottky_bayes.errors import InputError
 from schottky_bayes.plotting import fit_charts
 from schottky_bayes.plotting.branch_charts import branch_chart_group
 from schottky_bayes.plotting.charts import ChartGroup
+from schottky_bayes.plotting.measured_charts import measured_chart_groups
 from schottky_bayes.plotting.textbook_charts import textbook_chart_groups
-from schottky_bayes.report.adequacy import best_fit
-from schottky_bayes.report.answer import answer_of
-from schottky_bayes.results.comparison import Comparison
+from schottky_bayes.results.comparison import Comparison, best_fit
 from schottky_bayes.storage.results import load
 from schottky_bayes.workflow import classical_pairs
+from schottky_bayes.workflow.measuring import restored
 
 ReportWriter = Callable[[Path, tuple[str, ...]], None]
 
@@ -52,8 +52,16 @@ DOWNLOADS = (
     Download(
         "Tables",
         "tables.zip",
-        ("parameters.*", "shares.csv", "methods.tex", "references.bib", "[cs]*.json"),
-        "The parameters as CSV and LaTeX, the paths' shares, and a methods paragraph.",
+        (
+            "parameters.*",
+            "measured.csv",
+            "shares.csv",
+            "methods.tex",
+            "references.bib",
+            "[cs]*.json",
+        ),
+        "The measured numbers and the parameters as CSV and LaTeX, the paths' shares, and a "
+        "methods paragraph.",
     ),
     Download("SPICE model", "spice.lib", ("spice.lib",), "A subcircuit, and a plain diode card."),
     Download(
@@ -78,15 +86,13 @@ class Saved:
 
     def __init__(self, name: str, folder: Path) -> None:
         self.name, self.folder = name, folder
-        result = load(folder)
-        self.comparison = result if isinstance(result, Comparison) else None
-        self.fit = best_fit(result)
-        self.answer = answer_of(result)
-        self.quotable = self.answer.described and self.fit.converged
-        self.numbers = self.answer.numbers if self.quotable else []
-        # Warnings on priors name limits to quote, such as that of the barrier.
-        on_priors = {f.text for f in self.fit.state.checks.findings if f.topic == "prior"}
-        self.warnings = [w for w in self.answer.warnings if self.quotable or w not in on_priors]
+        self.result = load(folder)
+        self.comparison = self.result if isinstance(self.result, Comparison) else None
+        self.fit, self.answer = best_fit(self.result), self.result.answer
+
+    @cached_property
+    def windows(self) -> list[ChartGroup]:
+        return measured_chart_groups(restored(self.fit.data), self.answer.measured)
 
     @cached_property
     def overview(self) -> ChartGroup:

@@ -11,11 +11,13 @@ from nicegui import app, ui
 from starlette.requests import ClientDisconnect
 
 from schottky_bayes.app import uploads
+from schottky_bayes.app.fields import SPELLING
 from schottky_bayes.app.guard import Guard
 from schottky_bayes.app.library import Library
 from schottky_bayes.app.session import Session
 from schottky_bayes.app.views.page import Page, add_resources
 from schottky_bayes.errors import InputError
+from schottky_bayes.spelling import spell_everywhere
 
 _RECONNECT_SECONDS = 30
 """A busy computer may keep the page waiting. It is not given up before this."""
@@ -23,6 +25,7 @@ _RECONNECT_SECONDS = 30
 
 def serve(listener: socket.socket, token: str, folder: Path) -> None:
     """`listener` is bound to loopback. Everything that the app writes lies in `folder`."""
+    spell_everywhere(SPELLING)
     sessions: dict[str, Session] = {}
     with tempfile.TemporaryDirectory(
         prefix=".open-", dir=folder, ignore_cleanup_errors=True

@@ -12,6 +12,7 @@ from schottky_bayes.app.library import INPUT, Library, copy_files
 from schottky_bayes.app.reading import Reader, Reading
 from schottky_bayes.atomic import remove_tree, write_text
 from schottky_bayes.errors import InputError
+from schottky_bayes.measured.records import Measurements
 
 
 class Session:
@@ -28,6 +29,8 @@ class Session:
         """Why parts of the last drop were not taken."""
         self.job: Job | None = None
         """The analysis that is running, or that ended and has not been shown yet."""
+        self.measured = Measurements()
+        """The measured numbers of the last analysis, which are known before it ends."""
         self.ending = ""
         """Why the last analysis gave no result."""
 
@@ -113,6 +116,7 @@ class Session:
             "folder": str(folder),
         }
         self.job = Job(task, scratch, lambda: self.library.add(folder, title))
+        self.measured = reading.measured(draft)
 
     def write_report(self, folder: Path, formats: Sequence[str]) -> None:
         task = {"command": "report", "folder": str(folder), "formats": formats}

@@ -1,6 +1,6 @@
 """Several results side by side: a table of their answers, and charts with a colour for each."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from itertools import cycle
 
 import numpy as np
@@ -12,9 +12,7 @@ from schottky_bayes.escape import plot_label
 from schottky_bayes.physics.constants import nearest_room
 from schottky_bayes.plotting.charts import Axis, Chart, Panel, Series, key_entry, spaced
 from schottky_bayes.plotting.colours import PALETTE
-from schottky_bayes.posterior.layout import name_at
-from schottky_bayes.results.comparison import Headline
-from schottky_bayes.results.estimate import Estimate
+from schottky_bayes.results.answer import Answer
 
 _POINTS = 200
 _KINDS: tuple[Kind, ...] = ("iv", "cv")
@@ -22,21 +20,22 @@ _KINDS: tuple[Kind, ...] = ("iv", "cv")
 
 def answer_rows(results: Sequence[Saved]) -> list[list[str]]:
     """A column for each result. A number is blank where a result has none to quote."""
-    meanings = dict.fromkeys(number.meaning for saved in results for number in saved.numbers)
+    answers = [saved.answer for saved in results]
+    meanings = dict.fromkeys(n.meaning for own in answers for n in own.main_measured)
+    meanings |= dict.fromkeys(n.meaning for own in answers for n in own.inferred)
+    stated = [own.stated for own in answers]
     return [
-        ["answer", *(" ".join(saved.answer.opening) for saved in results)],
-        *([own or "held constant", *(_cell(saved, own) for saved in results)] for own in meanings),
-        ["reasons for doubt", *(str(len(saved.warnings) or "none") for saved in results)],
+        ["answer", *(own.summary for own in answers)],
+        *([meaning, *(_cell(own, meaning) for own in answers)] for meaning in meanings),
+        *([["stated", *stated]] if any(stated) else []),
+        ["reasons for doubt", *(str(len(own.doubts) or "none") for own in answers)],
     ]
 
 
-def _cell(saved: Saved, meaning: str) -> str:
+def _cell(answer: Answer, meaning: str) -> str:
     """The name stays with each number, as it says which barrier or which temperature is meant."""
-    return "; ".join(
-        f"{number.name} = {number.estimate}" + ", depends on the model" * number.model_dependent
-        for number in saved.numbers
-        if number.meaning == meaning
-    )
+    numbers = (*answer.main_measured, *answer.inferred)
+    return "; ".join(str(number) for number in numbers if number.meaning == meaning)
 
 
 def shared_charts(results: Sequence[Saved]) -> list[Chart]:
@@ -64,18 +63,15 @@ def _curves(results: Sequence[tuple[Saved, str]], kind: Kind) -> Chart | None:
 
 def _apparent_barriers(saved: Saved) -> list[tuple[float, ...]]:
     """For each temperature: itself, and the barrier's median, lower and upper end."""
-    known: Mapping[str, Estimate | Headline] = saved.fit.derived
-    if comparison := saved.comparison:
-        known = comparison.headline or {n: mean.estimate for n, mean in comparison.averages.items()}
-    found = ((t, known.get(name_at("phi_apparent", t))) for t in saved.fit.data.temperatures)
-    return [(t, own.median, own.lower, own.upper) for t, own in found if own]
+    found = saved.answer.measured.series("phi_apparent")
+    return [(own.place.temperature, own.median, own.lower, own.upper) for own in found]
 
 
 def _barriers(results: Sequence[tuple[Saved, str]]) -> Chart | None:
     series = [
         Series("intervals", saved.name, colour, *np.array(rows).T)
         for saved, colour in results
-        if saved.quotable and (rows := _apparent_barriers(saved))
+        if (rows := _apparent_barriers(saved))
     ]
     if not series:
         return None

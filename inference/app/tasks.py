@@ -9,7 +9,9 @@ from typing import TYPE_CHECKING
 
 from schottky_bayes.atomic import write_text
 from schottky_bayes.errors import InputError
+from schottky_bayes.progress import Step
 from schottky_bayes.report.drawing_process import drawing_process
+from schottky_bayes.spelling import spell_everywhere
 
 if TYPE_CHECKING:
     from schottky_bayes.results.comparison import Comparison
@@ -23,16 +25,19 @@ def perform(request: bytes) -> bytes:
     last: list[object] = []
 
     def progress(text: str, share: float) -> None:
-        if last != (news := [text, round(share, 2)]):
+        step = Step.of(text)
+        if last != (news := [step.doing, step.best, round(share, 2)]):
             last[:] = news
             with suppress(OSError):  # Windows cannot replace a file while the page reads it
                 write_text(Path(task["progress"]), json.dumps(news))
 
     try:
         with drawing_process():
+            from schottky_bayes.app.fields import SPELLING
             from schottky_bayes.report.writing import write_report
             from schottky_bayes.storage.results import load, store
 
+            spell_everywhere(SPELLING)
             folder = Path(task["folder"])
             if task["command"] == "report":
                 write_report(load(folder), folder, task["formats"], progress)

@@ -6,21 +6,23 @@ from dataclasses import dataclass
 import numpy as np
 
 from schottky_bayes.arrays import Array
-from schottky_bayes.checks.findings import Finding
-from schottky_bayes.posterior.layout import Layout, name_at
+from schottky_bayes.findings import Finding
+from schottky_bayes.physics.constants import name_at
+from schottky_bayes.posterior.layout import Layout
 from schottky_bayes.posterior.likelihood import Posterior
 from schottky_bayes.posterior.shared_misfit import ErrorModel
+from schottky_bayes.spelling import literal
 
 OTHER_PRIORS = "other priors"
 _STATED = ("area", "doping", "richardson")
 _MENDS = {
     "noise": "average for longer, or measure more points",
-    "misfit": "look for a missing mechanism, or fit a narrower --v-range",
-    "thermometer": "measure the temperature nearer to the contact, and give --thermometer",
-    "area": "measure the area, and give its error with --prior",
+    "misfit": "look for a missing mechanism, or fit a narrower {v_range}",
+    "thermometer": "measure the temperature nearer to the contact, and give {thermometer}",
+    "area": "measure the area, and give its error with {prior}",
     "doping": "add C-V data, which measure the doping",
-    "richardson": "measure at more temperatures, or give the Richardson constant with --fix",
-    OTHER_PRIORS: "add C-V data or more temperatures, or give a --prior",
+    "richardson": "measure at more temperatures, or give the Richardson constant with {fix}",
+    OTHER_PRIORS: "add C-V data or more temperatures, or give a {prior}",
 }
 _NAMES = {
     "misfit": "the model's misfit",
@@ -42,8 +44,8 @@ class Budget:
 
     @property
     def mend(self) -> str:
-        """What would narrow the interval most."""
-        return _MENDS[self.largest]
+        """What would narrow the interval most, as the remedy of a finding."""
+        return f"To narrow {literal(self.quantity)}, {_MENDS[self.largest]}."
 
 
 def headline_names(layout: Layout, room: float) -> list[str]:
@@ -95,7 +97,6 @@ def budget_findings(budgets: list[Budget]) -> Iterator[Finding]:
         source = budget.largest
         text = (
             f"The largest part of the variance of {budget.quantity}, "
-            f"{100 * budget.shares[source]:.0f} %, comes from {source_in_words(source)}. To narrow "
-            f"its interval, {budget.mend}."
+            f"{100 * budget.shares[source]:.0f} %, comes from {source_in_words(source)}."
         )
-        yield Finding("budget", text, is_warning=False)
+        yield Finding("error-budget", text, budget.mend, "note")

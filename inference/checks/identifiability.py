@@ -6,8 +6,9 @@ from collections.abc import Iterator
 import numpy as np
 
 from schottky_bayes.arrays import QUANTILES, Array
-from schottky_bayes.checks.findings import Finding, listed
+from schottky_bayes.findings import Finding, listed, warning_if
 from schottky_bayes.posterior.likelihood import Posterior
+from schottky_bayes.spelling import literal, placeholder
 
 _HELD_SHARE = 0.5
 # Stretched 1.3 times, a posterior that is flat up to a constraint loses 12 %; this is half that.
@@ -105,8 +106,8 @@ class Identifiability:
             if len(self.held) > 1
             else f"Only a prior holds {names}, so do not quote it as measured."
         )
-        text = f"{problem} {advice or 'Give what you know with --fix or --prior.'}"
-        return [Finding("prior", text), *found]
+        remedy = literal(advice) or "Give what you know with {fix} or {prior}."
+        return [Finding("prior-only", problem, remedy), *found]
 
     def _quantiles(self, index: int) -> Array:
         prior = self._unknowns[index].prior
@@ -135,7 +136,7 @@ class Identifiability:
                         f"The data give only a limit for each of these: {listed(own)}. Quote the "
                         "limits, because the medians come from the priors."
                     )
-                yield Finding("prior", text, is_warning=matters)
+                yield Finding("only-a-limit", text, severity=warning_if(matters))
 
     def _edges(self) -> Iterator[Finding]:
         for index, unknown in enumerate(self._unknowns):
@@ -150,9 +151,10 @@ class Identifiability:
             else:
                 continue
             yield Finding(
-                "prior",
-                f"{unknown.name} {problem}. Check the units, the stated constants and the model; "
-                f"if they are right, widen it with --prior {unknown.parameter}=...",
+                "edge-of-prior",
+                f"{unknown.name} {problem}.",
+                "Check the units, the stated constants and the model; if they are right, widen it "
+                f"with {placeholder('prior', f'{unknown.parameter}=...')}",
             )
 
     def _stated_widths(self) -> Iterator[Finding]:
@@ -161,7 +163,7 @@ class Identifiability:
                 f"Only the prior holds {listed(unmoved)}; the data add next to nothing. That "
                 "uncertainty is carried into the other intervals."
             )
-            yield Finding("prior", text, is_warning=False)
+            yield Finding("unmoved", text, severity="note")
         borrowed = [
             index
             for index, unknown in enumerate(self._unknowns)
@@ -173,6 +175,6 @@ class Identifiability:
             text = (
                 f"The width of {listed(names[i] for i in borrowed)} comes mostly from "
                 f"the prior of {listed(names[i] for i in sources) or 'the constants'}, "
-                "which the data cannot tell from it. Use --prior if you know that better."
+                "which the data cannot tell from it."
             )
-            yield Finding("prior", text, is_warning=False)
+            yield Finding("borrowed-width", text, "Use {prior} if you know that better.", "note")

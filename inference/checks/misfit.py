@@ -1,6 +1,6 @@
 """Posterior predictive checks: does the model describe each branch and each curve?"""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
 from typing import Literal
 
@@ -8,7 +8,7 @@ import numpy as np
 from scipy.special import ndtr
 
 from schottky_bayes.arrays import Array, evenly
-from schottky_bayes.checks.findings import Finding, listed
+from schottky_bayes.findings import Finding, listed, warning_if
 from schottky_bayes.posterior.likelihood import Posterior
 from schottky_bayes.posterior.observations import BRANCH_NAMES, BRANCHES
 
@@ -27,18 +27,22 @@ _STANDS_OUT = 4.0
 # A residual of this size is worth a warning even where the branch counts as described.
 _NOTABLE = 0.1
 _MENDS = {
-    "forward": (
-        "Search for the missing mechanism with `schottky-bayes analyse`, or fit a narrower "
-        "--v-range."
-    ),
-    "reverse": (
-        "It has little pull on the result. Search for the leakage with `schottky-bayes analyse`, "
-        "or leave it out with --v-range=0:"
-    ),
-    "cv": ("Check the area. The component graded-doping or a narrower --v-range may help."),
+    "forward": "Fit a narrower {v_range}.",
+    "reverse": "It has little pull on the result, and {v_range:0:} leaves it out.",
+    "cv": "Check the area. The component graded-doping or a narrower {v_range} may help.",
     "rac": "Add the component epilayer or self-heating to the model.",
-    "is": "The Richardson plot is not what this model predicts: try --model gaussian.",
+    "is": "The Richardson plot is not what this model predicts: try {model:gaussian}.",
     "n": "Try a model whose ideality changes with temperature, such as gaussian.",
+}
+_ALLOWANCES = {
+    "shared": "The intervals allow for it; the error budget says by how much.",
+    "correlated": (
+        "With {noise:correlated} the intervals ignore the part that all curves share, and may be "
+        "too narrow: drop it."
+    ),
+    "independent": (
+        "With {noise:independent} the intervals ignore this and are too narrow: drop it."
+    ),
 }
 
 
@@ -58,6 +62,12 @@ class Misfit:
     """How often noise from the fitted model would have neighbours as alike as these."""
     verdict: Literal["described", "systematic", "not described", "not tested"]
     """A branch is "not tested" if it lies under the noise floor, where any model would pass."""
+
+    @property
+    def systematic(self) -> float:
+        """The smooth part of `rms`, or 0 if none was found."""
+        is_smooth = self.verdict in ("systematic", "not described")
+        return float(np.sqrt(self.rms**2 - self.scatter**2)) if is_smooth else 0.0
 
 
 def check_misfit(posterior: Posterior, best: Array, draws: Array) -> list[Misfit]:
@@ -163,51 +173,39 @@ def size_in_words(rms: float) -> str:
     return f"{100 * rms:.2g} %"
 
 
-def misfit_findings(misfits: list[Misfit], noise: str) -> list[Finding]:
-    findings = []
+def misfit_findings(misfits: list[Misfit], noise: str) -> Iterator[Finding]:
     for whole in (misfit for misfit in misfits if misfit.temperature is None):
         name, mend = BRANCH_NAMES[whole.branch], _MENDS[whole.branch]
         curves = [m for m in misfits if m.branch == whole.branch and m.temperature is not None]
         failed = [m for m in curves if m.verdict == "not described"]
+        values = {"branch": whole.branch, "rms": whole.rms}
         if whole.verdict == "not described":
-            text = f"The {name} is not described by this model: it is off by "
-            findings.append(Finding("misfit", f"{text}{size_in_words(whole.rms)} (rms). {mend}"))
+            text = (
+                f"The {name} is not described by this model: it is off by "
+                f"{size_in_words(whole.rms)} (rms)."
+            )
+            yield Finding("not-described", text, mend, values=values)
         elif failed:
             text = (
                 f"The {name} is not described at {listed(f'{m.temperature:g} K' for m in failed)}: "
-                f"it is off by up to {size_in_words(max(m.rms for m in failed))} (rms). Check "
-                f"those sweeps and their temperatures. {mend}"
+                f"it is off by up to {size_in_words(max(m.rms for m in failed))} (rms)."
             )
-            findings.append(Finding("misfit", text))
+            mend = f"Check those sweeps and their temperatures. {mend}"
+            yield Finding("not-described", text, mend, values=values)
         elif whole.verdict == "not tested":
             text = f"The {name} lies under the noise floor, so it does not test the model."
             # With nothing else to go by, that is a reason to doubt everything.
             alone = all(misfit.verdict == "not tested" for misfit in misfits)
-            mend = " Check the units, or give --floor if the meter is quieter than that." * alone
-            findings.append(Finding("misfit", text + mend, is_warning=alone))
+            mend = "Check the units, or give {floor} if the meter is quieter than that." * alone
+            yield Finding("not-tested", text, mend, warning_if(alone), values)
         elif any(misfit.verdict == "systematic" for misfit in (whole, *curves)):
             notable = max(m.rms**2 - m.scatter**2 for m in (whole, *curves)) > _NOTABLE**2
-            findings.append(
-                Finding("systematic", _systematic(whole, noise), notable or noise != "shared")
+            text = (
+                f"The model follows the {name} to {size_in_words(whole.rms)}, but what is left is "
+                f"systematic (the scatter is {size_in_words(whole.scatter)})."
             )
-    return findings
-
-
-def _systematic(misfit: Misfit, noise: str) -> str:
-    allowance = {
-        "shared": "The intervals allow for it; the error budget says by how much.",
-        "correlated": (
-            "With --noise correlated the intervals ignore the part that all curves share, and "
-            "may be too narrow: drop it."
-        ),
-        "independent": (
-            "With --noise independent the intervals ignore this and are too narrow: drop it."
-        ),
-    }[noise]
-    return (
-        f"The model follows the {BRANCH_NAMES[misfit.branch]} to {size_in_words(misfit.rms)}, but "
-        f"what is left is systematic (the scatter is {size_in_words(misfit.scatter)}). {allowance}"
-    )
+            severity = warning_if(notable or noise != "shared")
+            yield Finding("systematic-residual", text, _ALLOWANCES[noise], severity, values)
 
 
 def describes_data(misfits: Iterable[Misfit]) -> bool:

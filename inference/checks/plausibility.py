@@ -12,15 +12,15 @@ from itertools import chain, islice
 import numpy as np
 
 from schottky_bayes.arrays import Array, evenly
-from schottky_bayes.checks.findings import Finding, listed
 from schottky_bayes.checks.slips import CURRENT_SLIPS, DENSITY_SLIPS, area_slips, likely_slips
-from schottky_bayes.classical.forward import forward_branch
-from schottky_bayes.classical.line import fit_line
-from schottky_bayes.classical.mott_schottky import doping_from_slope, mott_schottky_line
 from schottky_bayes.classical.records import ClassicalValue, Sweep
 from schottky_bayes.classical.semilog import apparent_barrier, semilog
 from schottky_bayes.data.dataset import Curve
 from schottky_bayes.data.units import ZERO_CELSIUS
+from schottky_bayes.findings import Finding, listed
+from schottky_bayes.measured.forward import forward_branch
+from schottky_bayes.measured.line import fit_line
+from schottky_bayes.measured.mott_schottky import doping_from_slope, mott_schottky_line
 from schottky_bayes.physics.constants import K_B, T_REFERENCE
 from schottky_bayes.physics.depletion import MOSTLY_TUNNELLING, tunnelling_energy
 from schottky_bayes.physics.registry import is_built_in
@@ -28,6 +28,7 @@ from schottky_bayes.posterior.layout import Layout
 from schottky_bayes.posterior.observations import stated_area
 from schottky_bayes.posterior.problem import Problem
 from schottky_bayes.priors.materials import MATERIALS
+from schottky_bayes.spelling import placeholder
 
 _MOST_CURVES = 12
 _LARGEST_AREA = 1.0  # cm2
@@ -56,8 +57,8 @@ def plausibility_findings(problem: Problem, draws: Array) -> list[Finding]:
     layout, constants = problem.posterior.layout, problem.settings.constants()
     lines = _semilog_lines(problem, constants)
     # A wrong temperature makes nonsense of the other checks.
-    texts = [*_temperature(lines, constants)]
-    if not texts:
+    found = [*_temperature(lines, constants)]
+    if not found:
         # One slip may fail several of these checks, and the first names it best.
         failed = chain(
             _capacitance(problem, constants),
@@ -66,12 +67,9 @@ def plausibility_findings(problem: Problem, draws: Array) -> list[Finding]:
             _above_gap(problem, draws, constants),
             _pulled(layout, draws),
         )
-        texts = [*islice(failed, 1), *_tunnelling(problem, lines, constants)]
-        texts = texts or [*_below_one(layout, draws)]
-    return [
-        *(Finding("plausibility", text) for text in texts),
-        *(Finding("plausibility", text, is_warning=False) for text in _unseen(problem)),
-    ]
+        found = [*islice(failed, 1), *_tunnelling(problem, lines, constants)]
+        found = found or [*_below_one(layout, draws)]
+    return [*found, *_unseen(problem)]
 
 
 @dataclass(frozen=True, eq=False)
@@ -117,7 +115,7 @@ def _tunnelling_ideality(constants: Mapping[str, float], temperature: Array) -> 
     return np.asarray(ratio / np.tanh(ratio))
 
 
-def _temperature(lines: _Lines, constants: Mapping[str, float]) -> Iterator[str]:
+def _temperature(lines: _Lines, constants: Mapping[str, float]) -> Iterator[Finding]:
     """The slope of a semilog line measures `n T`, and `n` lies between 1 and about 2."""
     if not lines.temperature.size:
         return
@@ -126,22 +124,26 @@ def _temperature(lines: _Lines, constants: Mapping[str, float]) -> Iterator[str]
     tunnels = n[0] < 1.5 * _tunnelling_ideality(constants, stated)[0]
     sound = np.all((as_celsius > 0.92) & (as_celsius < 2.5))
     if stated[0] < _WARMEST_START and sound and not tunnels:
-        mend = "--units T=C" if np.ptp(stated) else f"--temperature {stated[0]:g}C"
-        yield (
+        mend = "{units:T=C}" if np.ptp(stated) else placeholder("temperature", f"{stated[0]:g}C")
+        yield Finding(
+            "celsius",
             f"The temperature may be in Celsius: the ideality is {n[0]:.3g} at {stated[0]:g} K, "
-            f"but would be {as_celsius[0]:.2f} at {stated[0]:g} C. If so, give {mend}."
+            f"but would be {as_celsius[0]:.2f} at {stated[0]:g} C.",
+            f"If so, give {mend}.",
         )
     elif np.median(n) < _LEAST_IDEALITY:
         kelvin, ideality = stated[np.argmin(n)], n.min()
         number = kelvin - ZERO_CELSIUS
         mend = (
-            f"Perhaps {number:g} K was read as Celsius (--units T=K)."
+            f"Perhaps {number:g} K was read as Celsius ({{units:T=K}})."
             if number > 0 and 0.92 < ideality * kelvin / number < 2.5
             else "Check the temperature, and the unit of the voltage."
         )
-        yield (
+        yield Finding(
+            "ideality-below-one",
             f"The ideality is below 1 ({ideality:.2f} at {kelvin:g} K), which emission over a "
-            f"barrier cannot give. {mend}"
+            f"barrier cannot give.",
+            mend,
         )
 
 
@@ -150,7 +152,7 @@ def _quantile(layout: Layout, draws: Array, index: int, share: float) -> float:
     return float(prior.from_unconstrained(np.quantile(draws[:, index], share)))
 
 
-def _below_one(layout: Layout, draws: Array) -> Iterator[str]:
+def _below_one(layout: Layout, draws: Array) -> Iterator[Finding]:
     names = [
         layout.names[index]
         for parameter, facts in layout.facts.items()
@@ -159,9 +161,11 @@ def _below_one(layout: Layout, draws: Array) -> Iterator[str]:
         if _quantile(layout, draws, index, 0.95) < 1
     ]
     if names:
-        yield (
-            f"{listed(names)} is below 1, which emission over a barrier cannot give. The contact "
-            "may be colder than stated, or heating up at high current: check the temperature."
+        yield Finding(
+            "ideality-below-one",
+            f"{listed(names)} is below 1, which emission over a barrier cannot give.",
+            "The contact may be colder than stated, or heating up at high current: check the "
+            "temperature.",
         )
 
 
@@ -170,7 +174,7 @@ def _times(factor: float) -> str:
     return f"{size:g} times {'more' if factor > 1 else 'less'}"
 
 
-def _capacitance(problem: Problem, constants: Mapping[str, float]) -> Iterator[str]:
+def _capacitance(problem: Problem, constants: Mapping[str, float]) -> Iterator[Finding]:
     """The Mott-Schottky slope measures the doping times the square of the area."""
     curves = [c for c in problem.data.of_kind("cv") if c.kept.any() and _area(c, constants)]
     if not curves or "eps_r" not in constants:
@@ -192,11 +196,12 @@ def _capacitance(problem: Problem, constants: Mapping[str, float]) -> Iterator[s
         return
     slips = {} if curve.per_area else area_slips(area)
     if stated:
-        slips[f"the doping is in 1/m3 (--doping {stated * 1e-6:g})"] = 1e-3
+        slips[f"the doping is in 1/m3 ({placeholder('doping', f'{stated * 1e-6:g}')})"] = 1e-3
     mend = likely_slips(slips, math.sqrt(doping / expected), tolerance)
-    yield (
-        f"The C-V slope gives a doping of {doping:.2g} 1/cm3, {problem_found}. "
-        + (mend or "Check the area, the doping and the unit of the capacitance.")
+    yield Finding(
+        "cv-doping",
+        f"The C-V slope gives a doping of {doping:.2g} 1/cm3, {problem_found}.",
+        mend or "Check the area, the doping and the unit of the capacitance.",
     )
 
 
@@ -207,7 +212,9 @@ def _current_slips(curve: Curve, constants: Mapping[str, float]) -> dict[str, fl
     return CURRENT_SLIPS | area_slips(_area(curve, constants))
 
 
-def _intercept(problem: Problem, lines: _Lines, constants: Mapping[str, float]) -> Iterator[str]:
+def _intercept(
+    problem: Problem, lines: _Lines, constants: Mapping[str, float]
+) -> Iterator[Finding]:
     """If the current density is `f` times too large, the apparent barrier falls by `kT ln f`.
 
     An uneven barrier changes with temperature too. It is told apart by an ideality that changes
@@ -231,18 +238,21 @@ def _intercept(problem: Problem, lines: _Lines, constants: Mapping[str, float]) 
         slips = _current_slips(problem.data.of_kind("iv")[0], constants)
         other = "an uneven barrier" if factor < 1 else "a barrier that falls steeply on warming"
         mend = likely_slips(slips, factor, 30) or "Check the area and the unit of the current."
-        yield (
-            f"The Richardson plot gives {_times(factor)} current than the area and material "
-            f"allow. {mend} Otherwise it shows {other}."
+        yield Finding(
+            "richardson-intercept",
+            f"The Richardson plot gives {_times(factor)} current than the area and material allow.",
+            f"{mend} Otherwise it shows {other}.",
         )
 
 
-def _size(problem: Problem, constants: Mapping[str, float]) -> Iterator[str]:
+def _size(problem: Problem, constants: Mapping[str, float]) -> Iterator[Finding]:
     curves = [curve for curve in problem.data if curve.kept.any() and _area(curve, constants)]
     area = max((_area(curve, constants) for curve in curves), default=0.0)
     if area > _LARGEST_AREA:
         mend = likely_slips(area_slips(area), _TYPICAL_AREA / area, 1e3) or "Check its unit."
-        yield f"The area is {area:g} cm2, and few contacts are so large. {mend}"
+        yield Finding(
+            "large-area", f"The area is {area:g} cm2, and few contacts are so large.", mend
+        )
     for curve in (curve for curve in curves if curve.kind == "iv"):
         current = float(np.abs(curve.value[curve.kept]).max())
         density = current / _area(curve, constants)
@@ -253,13 +263,14 @@ def _size(problem: Problem, constants: Mapping[str, float]) -> Iterator[str]:
             if not (strong or curve.per_area):
                 slips = area_slips(_area(curve, constants))
             mend = likely_slips(slips, density / 10, 1e3) or "Check the area and the units."
-            yield (
-                f"The current density reaches {density:.2g} A/cm2, which few contacts survive. "
-                f"{mend}"
+            yield Finding(
+                "high-density",
+                f"The current density reaches {density:.2g} A/cm2, which few contacts survive.",
+                mend,
             )
 
 
-def _pulled(layout: Layout, draws: Array) -> Iterator[str]:
+def _pulled(layout: Layout, draws: Array) -> Iterator[Finding]:
     """In the coordinates of `draws`, each prior is a standard normal."""
     pulled = {}
     for index, unknown in enumerate(layout.unknowns[: layout.physical]):
@@ -278,26 +289,31 @@ def _pulled(layout: Layout, draws: Array) -> Iterator[str]:
         "Check the area (a diameter taken for the radius makes it 4 times too large), the material "
         "and its type. If they are right, the barrier may be uneven or drift with temperature."
         if names & {"area", "richardson"}
-        else "Check the value, its unit and the area, or state it more loosely with --prior."
+        else "Check the value, its unit and the area, or state it more loosely with {prior}."
     )
-    yield f"The data pull {listed(moves, 3)}, far outside its prior. {mend}"
+    yield Finding(
+        "stated-value-pulled", f"The data pull {listed(moves, 3)}, far outside its prior.", mend
+    )
 
 
-def _above_gap(problem: Problem, draws: Array, constants: Mapping[str, float]) -> Iterator[str]:
+def _above_gap(problem: Problem, draws: Array, constants: Mapping[str, float]) -> Iterator[Finding]:
     layout, coldest = problem.posterior.layout, problem.posterior.observations.temperature.min()
     if "e_g" not in constants or "phi_b" not in layout.columns:
         return
     gap = constants["e_g"] + constants.get("e_g_tc", 0.0) * (coldest - T_REFERENCE)
     index = max(layout.columns["phi_b"], key=lambda i: _quantile(layout, draws, i, 0.025))
     if _quantile(layout, draws, index, 0.025) > gap:
-        yield (
+        yield Finding(
+            "above-band-gap",
             f"The barrier, {_quantile(layout, draws, index, 0.5):.2f} eV, is above the band gap "
-            f"of {problem.settings.material or 'the material'}, {gap:.2f} eV. Check --material "
-            "and the area. An oxide layer or a p-n junction gives this too."
+            f"of {problem.settings.material or 'the material'}, {gap:.2f} eV.",
+            "Check {material} and the area. An oxide layer or a p-n junction gives this too.",
         )
 
 
-def _tunnelling(problem: Problem, lines: _Lines, constants: Mapping[str, float]) -> Iterator[str]:
+def _tunnelling(
+    problem: Problem, lines: _Lines, constants: Mapping[str, float]
+) -> Iterator[Finding]:
     data, model = problem.posterior.observations, problem.posterior.contact.barrier
     if not {"doping", "m_eff", "eps_r"} <= set(constants) or data.branches == ["cv"]:
         return
@@ -306,30 +322,35 @@ def _tunnelling(problem: Problem, lines: _Lines, constants: Mapping[str, float])
         return
     doping, least = constants["doping"], _tunnelling_ideality(constants, lines.temperature)
     if least.size and np.median(lines.ideality / least) < _LEAST_IDEALITY:
-        yield (
+        yield Finding(
+            "too-ideal",
             f"A doping of {doping:.3g} 1/cm3 makes the current tunnel, with an ideality of at "
             "least "
-            f"{least[-1]:.2g}, but the curves show {lines.ideality[-1]:.2f}. Perhaps it is in "
-            f"1/m3 (--doping {doping * 1e-6:g}), or is that of the substrate."
+            f"{least[-1]:.2g}, but the curves show {lines.ideality[-1]:.2f}.",
+            f"Perhaps it is in 1/m3 ({placeholder('doping', f'{doping * 1e-6:g}')}), or is that of "
+            "the substrate.",
         )
     elif is_built_in(model) and not model._hooks.tunnels:
-        yield (
+        yield Finding(
+            "must-tunnel",
             f"At a doping of {doping:.3g} 1/cm3 most of the current tunnels (E00 is {ratio:.2g} "
             "kT), "
-            f"so the barrier of the {model.name} model is too low. Use --model tunnelling, or "
-            "check the doping."
+            f"so the barrier of the {model.name} model is too low.",
+            "Use {model:tunnelling}, or check the doping.",
         )
 
 
-def _unseen(problem: Problem) -> Iterator[str]:
+def _unseen(problem: Problem) -> Iterator[Finding]:
     """Say which slips these data cannot show."""
     layout, data = problem.posterior.layout, problem.posterior.observations
     if "phi_b" not in layout.columns or problem.settings.material not in MATERIALS:
         return
     if "cv" not in data.branches and np.ptp(data.temperature) < _LEAST_SPAN:
         shift = 1e3 * K_B * float(data.temperature.max()) * math.log(4)
-        yield (
+        yield Finding(
+            "unchecked-area",
             "I-V at one temperature cannot check the area or the material. A diameter taken for "
             f"the radius, or the wrong doping type, moves the barrier by about {shift:.0f} meV "
-            "and leaves no trace."
+            "and leaves no trace.",
+            severity="note",
         )

@@ -1,18 +1,21 @@
 """Every check of a finished fit, as findings in plain words."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
 
 import numpy as np
 
 from schottky_bayes.arrays import Array
 from schottky_bayes.checks.budget import Budget, budget_findings, error_budgets
-from schottky_bayes.checks.findings import Finding, listed
 from schottky_bayes.checks.identifiability import Identifiability
-from schottky_bayes.checks.misfit import Misfit, check_misfit, misfit_findings
+from schottky_bayes.checks.misfit import Misfit, check_misfit, describes_data, misfit_findings
 from schottky_bayes.checks.next_measurement import Suggestion, advice, narrowing
 from schottky_bayes.checks.plausibility import plausibility_findings
 from schottky_bayes.checks.stability import stability_findings
+from schottky_bayes.data.dataset import faults
+from schottky_bayes.data.remarks import Remark
+from schottky_bayes.findings import Finding, listed, warning_if
+from schottky_bayes.measured.records import Measurements
 from schottky_bayes.physics.observables import beyond_validity, path_currents
 from schottky_bayes.posterior.likelihood import Posterior
 from schottky_bayes.posterior.optimise.start import Start
@@ -25,6 +28,18 @@ _MUCH_BEYOND = 0.2
 _LINEAR_THERMOMETER = 0.02
 # Shares of a reading: below the first a shunt is unseen, and above the second it is no noise.
 _FAINT = (0.003, 0.1)
+# Earlier releases stored all their findings on priors under the last two codes.
+_ON_QUOTING = (
+    *(
+        "only-a-limit",
+        "prior-only",
+        "borrowed-width",
+        "barrier-needs-cv",
+        "faint-shunt",
+        "error-budget",
+    ),
+    *("prior", "budget"),
+)
 
 
 @dataclass(frozen=True)
@@ -35,9 +50,22 @@ class Checks:
     """Measurements that would narrow what only a prior holds; best first."""
     budgets: tuple[Budget, ...] = ()
 
+    @property
+    def warnings(self) -> list[str]:
+        return [finding.text for finding in self.findings if finding.is_warning]
+
+    @property
+    def notes(self) -> list[str]:
+        return [finding.text for finding in self.findings if not finding.is_warning]
+
 
 def run_checks(
-    problem: Problem, start: Start, best: Array, run: Run, values: Mapping[str, Array]
+    problem: Problem,
+    start: Start,
+    best: Array,
+    run: Run,
+    values: Mapping[str, Array],
+    measured: Measurements,
 ) -> Checks:
     """`values` holds the draws of the parameters and of the derived quantities, by name."""
     posterior, errors = start.posterior, start.errors
@@ -48,7 +76,8 @@ def run_checks(
     budgets = error_budgets(posterior, errors, draws, values) if errors else []
     findings = [
         *_convergence(posterior, run, problem.settings.ess),
-        *(Finding("data", text) for text in problem.data.warnings),
+        *(Finding(Remark.of(text).code, str(text)) for text in problem.data.warnings),
+        *measured.doubts,
         *plausibility_findings(problem, draws),
         *misfit_findings(misfits, problem.settings.noise),
         *stability_findings(start, best, pooled=problem.settings.noise == "shared"),
@@ -58,25 +87,33 @@ def run_checks(
         *_barrier_without_cv(posterior),
         *_faint_shunt(posterior, draws),
         *budget_findings(budgets),
-        *(Finding("data", text, is_warning=False) for text in problem.data.notes),
-        *(Finding("setup", text, is_warning=False) for text in (*problem.notes, *_floor(problem))),
+        *(Finding(Remark.of(text).code, str(text), severity="note") for text in problem.data.notes),
+        *(Finding("assumed", text, severity="note") for text in problem.notes),
+        *_floor(problem),
     ]
-    return Checks(tuple(findings), tuple(misfits), tuple(suggestions), tuple(budgets))
+    quotable = run.converged and describes_data(misfits) and not faults(problem.data)
+    shown = fit_to_show(findings, quotable=quotable)
+    return Checks(tuple(shown), tuple(misfits), tuple(suggestions), tuple(budgets))
+
+
+def fit_to_show(findings: Iterable[Finding], *, quotable: bool) -> list[Finding]:
+    """A result with no fitted number to quote gives no advice on how to quote one."""
+    return [finding for finding in findings if quotable or finding.code not in _ON_QUOTING]
 
 
 def _convergence(posterior: Posterior, run: Run, wanted: int) -> Iterator[Finding]:
     if run.interrupted:
-        text = "The run was interrupted and has not converged. Do not quote it; run it again."
-        yield Finding("convergence", text)
+        text = "The run was interrupted and has not converged."
+        yield Finding("interrupted", text, "Do not quote it; run it again.")
     elif not run.converged:
         found = run.diagnostics
         good = (np.maximum(found.r_hat, found.drift) < R_HAT_LIMIT) & (found.ess >= wanted)
         names = listed(np.array(posterior.layout.names)[~good]) or "some walkers, which are stuck"
         yield Finding(
-            "convergence",
+            "not-converged",
             f"The sampler has not converged for {names} (largest R-hat {np.max(found.r_hat):.3f}, "
-            f"smallest ESS {np.min(found.ess):.0f}), so the intervals may be wrong. Raise "
-            "--max-evaluations, or hold poorly known parameters with --fix or --prior.",
+            f"smallest ESS {np.min(found.ess):.0f}), so the intervals may be wrong.",
+            "Raise {max_evaluations}, or hold poorly known parameters with {fix} or {prior}.",
         )
 
 
@@ -90,12 +127,12 @@ def _validity(posterior: Posterior, best: Array) -> Iterator[Finding]:
         if beyond.any():
             outside = at.voltage[beyond]
             yield Finding(
-                "validity",
+                "beyond-theory",
                 f"{beyond.sum()} of {beyond.size} I-V points, between {outside.min():.3g} and "
                 f"{outside.max():.3g} V, lie beyond the range of the model's theory (near flat "
-                "band, for one) and are fitted by a smooth continuation. To see whether they "
-                "matter, leave them out with --v-range.",
-                is_warning=bool(beyond.mean() > _MUCH_BEYOND),
+                "band, for one) and are fitted by a smooth continuation.",
+                "To see whether they matter, leave them out with {v_range}.",
+                warning_if(beyond.mean() > _MUCH_BEYOND),
             )
 
 
@@ -105,10 +142,10 @@ def _poor_thermometer(problem: Problem) -> Iterator[Finding]:
     coldest = float(data.temperature[data.floor > 0].min(initial=np.inf))
     if error > _LINEAR_THERMOMETER * coldest:
         yield Finding(
-            "validity",
+            "poor-thermometer",
             f"A thermometer error of {error:g} K is too large for the fit's linear treatment at "
-            f"{coldest:g} K, so the interval of the barrier may be too narrow. Fit again with the "
-            "temperatures moved by that error, and compare the results.",
+            f"{coldest:g} K, so the interval of the barrier may be too narrow.",
+            "Fit again with the temperatures moved by that error, and compare the results.",
         )
 
 
@@ -117,9 +154,10 @@ def _barrier_without_cv(posterior: Posterior) -> Iterator[Finding]:
     doubt, has_cv = barrier._hooks.doubt_without_cv, "cv" in posterior.observations.branches
     if doubt and not has_cv and "phi_b" in posterior.layout.columns:
         yield Finding(
-            "validity",
+            "barrier-needs-cv",
             f"Without C-V, {barrier.name} may give too narrow an interval for phi_b, because "
-            f"{doubt}. Quote phi_apparent, or add C-V data.",
+            f"{doubt}.",
+            "Add C-V data, which measure the mean barrier.",
         )
 
 
@@ -138,18 +176,21 @@ def _faint_shunt(posterior: Posterior, draws: Array) -> Iterator[Finding]:
         share = np.max(np.abs(paths[ohmic[0].name]) / np.hypot(data.value[span], data.floor[span]))
         if _FAINT[0] < share < _FAINT[1]:
             yield Finding(
-                "validity",
+                "faint-shunt",
                 "r_sh rests on a few percent of the smallest forward readings, which the meter's "
-                "noise or offset can mimic. Take it as a lower limit; measure reverse bias to "
-                "settle it, or give --floor.",
+                "noise or offset can mimic.",
+                "Take it as a lower limit; measure reverse bias to settle it, or give {floor}.",
             )
 
 
-def _floor(problem: Problem) -> Iterator[str]:
+def _floor(problem: Problem) -> Iterator[Finding]:
     curves = zip(problem.data, problem.floors, strict=True)
     floors = dict.fromkeys(f"{floor:.2g} {curve.unit}" for curve, floor in curves if floor)
     if floors and problem.settings.floor is None:
-        yield (
+        yield Finding(
+            "noise-floor",
             f"Currents are compared on a log scale above a floor of {listed(floors, 4)}, found "
-            "from the scatter of the readings; --floor sets another."
+            "from the scatter of the readings.",
+            "{floor} sets another.",
+            "note",
         )

@@ -6,7 +6,7 @@ import numpy as np
 from scipy.special import ndtri
 
 from schottky_bayes.arrays import Array, Mask
-from schottky_bayes.checks.findings import Finding, listed
+from schottky_bayes.findings import Finding, listed
 from schottky_bayes.posterior.condensing import condensed
 from schottky_bayes.posterior.likelihood import Posterior
 from schottky_bayes.posterior.noise import weights_for
@@ -40,11 +40,11 @@ def stability_findings(start: Start, best: Array, *, pooled: bool) -> list[Findi
         moved = next(filter(None, tests), {})
         opening = f"Fitted separately to the {words}, these move by more than chance allows: "
         if beyond := [text for text, is_covered in moved.items() if not is_covered]:
-            text = f"{opening}{listed(beyond, 5)}. Trust them no better than that spread. {mend}"
-            findings.append(Finding("stability", text))
+            text = f"{opening}{listed(beyond, 5)}. Trust them no better than that spread."
+            findings.append(Finding("halves-disagree", text, mend))
         elif moved:
             text = f"{opening}{listed(moved, 5)}. The intervals are widened by about that much."
-            findings.append(Finding("stability", text, is_warning=False))
+            findings.append(Finding("halves-disagree", text, severity="note"))
     return findings
 
 
@@ -53,13 +53,13 @@ def _splits(posterior: Posterior) -> Iterator[tuple[str, str, Mask, Mask]]:
     temperatures = np.unique(data.temperature)
     if len(temperatures) > 1:
         cold = data.temperature < temperatures[len(temperatures) // 2]
-        mend = "Try another model, or --per-temperature for them."
+        mend = "Try another model, or {per_temperature} for them."
         yield "colder and the warmer curves", mend, cold, ~cold
     forward = data.branch == BRANCHES.index("forward")
     clear = forward & (data.value > data.floor)
     if clear.sum() >= 2 * _FEWEST_POINTS:
         high = forward & (data.value > np.median(data.value[clear]))
-        mend = "Try another model, or a --v-range over which this one holds."
+        mend = "Try another model, or a {v_range} over which this one holds."
         yield "lower and the higher forward currents", mend, ~high, high | ~forward
 
 

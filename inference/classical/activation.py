@@ -7,12 +7,13 @@ from dataclasses import replace
 import numpy as np
 
 from schottky_bayes.arrays import Array
-from schottky_bayes.classical.line import LineFit, curvature, fit_line
 from schottky_bayes.classical.records import Findings, Note, Trace
 from schottky_bayes.classical.reverse import Reverse
 from schottky_bayes.classical.richardson import richardson_coordinates
 from schottky_bayes.classical.temperature_series import Reading, TemperatureSeries, series_trace
+from schottky_bayes.measured.line import LineFit, curvature, fit_line
 from schottky_bayes.physics.constants import K_B
+from schottky_bayes.spelling import option
 
 _SHARES_OF_RANGE = (0.05, 0.2, 0.5, 0.75, 1.0)
 _PLOTTED_BIASES = 40
@@ -23,7 +24,9 @@ def activation(branches: Sequence[Reverse]) -> Findings:
     """Lines at a few round biases, and their slope at many. Areas are divided out if known."""
     with_area = [branch for branch in branches if not branch.sweep.lacks("area")]
     if with_area and len(with_area) < len(branches):
-        yield Note("Only curves of known area give the reverse activation energy. Give --area.")
+        yield Note(
+            f"Only curves of known area give the reverse activation energy. Give {option('area')}."
+        )
     branches = with_area or branches
     if len(branches) < 2:
         return

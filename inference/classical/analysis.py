@@ -1,7 +1,7 @@
 """Every classical estimate that a data set and the known constants allow."""
 
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
@@ -11,7 +11,6 @@ from schottky_bayes.classical.bennett_rows import bennett_rows
 from schottky_bayes.classical.cheung import cheung
 from schottky_bayes.classical.dispersion import dispersion
 from schottky_bayes.classical.explain import METHODS
-from schottky_bayes.classical.forward import forward_branch
 from schottky_bayes.classical.interface_states import interface_states
 from schottky_bayes.classical.leakage import leakage
 from schottky_bayes.classical.mott_schottky_rows import mott_schottky_rows
@@ -25,6 +24,10 @@ from schottky_bayes.classical.werner_guttler import werner_guttler
 from schottky_bayes.data.cleaning.floor import estimate_floor
 from schottky_bayes.data.dataset import Curve, Dataset
 from schottky_bayes.errors import InputError
+from schottky_bayes.measured.forward import forward_branch
+from schottky_bayes.measured.measure import groups, measure
+from schottky_bayes.measured.records import Known, Measurements
+from schottky_bayes.spelling import option
 
 _CLEAR_OF_NOISE = 20.0  # times the meter's noise or offset, which then moves ln I by 5 % at most
 CONSTANTS = ("area", "richardson", "eps_r", "n_band_300", "doping", "c_i", "theta", "e_g", "m_eff")
@@ -39,6 +42,7 @@ class Classic:
     traces: tuple[Trace, ...]
     notes: tuple[str, ...]
     """These may quote file names: escape them before showing them."""
+    measured: Measurements = field(default_factory=Measurements)
 
     @property
     def plots(self) -> list[str]:
@@ -60,18 +64,23 @@ class Classic:
 
 
 def classic(
-    dataset: Dataset, constants: Mapping[str, float], *, with_leakage: bool = True
+    dataset: Dataset,
+    constants: Mapping[str, float],
+    measured: Measurements | None = None,
+    *,
+    with_leakage: bool = True,
 ) -> Classic:
     """Apply each textbook method to each curve, then draw the lines across temperatures.
 
     Of `constants`, those named in `CONSTANTS` are used. A method that lacks one gives what it can
-    and leaves a note. `with_leakage=False` skips the plots that tell mechanisms apart.
+    and leaves a note. `with_leakage=False` skips the plots that tell mechanisms apart. The
+    lines across temperatures go through the `measured` numbers, which are found if not given.
     """
     sweeps = _sweeps(dataset, constants)
     found: list[Finding] = []
     for sweep in sweeps:
         if sweep.curve.temperature is None:
-            found.append(sweep.note("No temperature is known. Give --temperature."))
+            found.append(sweep.note(f"No temperature is known. Give {option('temperature')}."))
         if sweep.curve.kind == "cv":
             found += mott_schottky_rows(sweep)
         elif sweep.curve.kind == "rac":
@@ -92,7 +101,13 @@ def classic(
 
     by_curve = [f for f in found if isinstance(f, ClassicalValue)]
     found += layer_drift(by_curve)
-    series = TemperatureSeries(_readings(with_temperature, by_curve))
+    measured = measured or measure(dataset, Known(constants))
+    series = TemperatureSeries(
+        [
+            *_measured_readings(dataset, constants, measured),
+            *_table_readings(with_temperature, by_curve),
+        ]
+    )
     found += richardson(series, constants.get("richardson"))
     found += werner_guttler(series)
     found += barrier_ideality(series)
@@ -108,6 +123,7 @@ def classic(
         tuple(rows),
         tuple(f for f in found if isinstance(f, Trace) and f.x.size),
         _gathered([f for f in found if isinstance(f, Note)], dataset.curves),
+        measured,
     )
 
 
@@ -161,11 +177,26 @@ def _table_row(sweep: Sweep) -> Findings:
         yield from sweep.estimates("table", curve.voltage, **found)
 
 
-def _readings(sweeps: Sequence[Sweep], rows: Sequence[ClassicalValue]) -> list[Reading]:
-    """Bennett's result for each curve, and each table row's i_s joined with its n."""
+def _measured_readings(
+    dataset: Dataset, constants: Mapping[str, float], measured: Measurements
+) -> Iterator[Reading]:
+    numbers = measured.numbers
+    for place, (first, *_) in groups(dataset, "iv").items():
+        curve = dataset.curves[first]
+        names = {"i_s": "i_s", "n": "n_apparent", "barrier": "phi_apparent"}
+        found = {
+            key: own.median for key, name in names.items() if (own := numbers.get(place.name(name)))
+        }
+        if found:
+            area = 1.0 if curve.per_area else curve.area or constants.get("area", np.nan)
+            yield Reading(curve.source, place.temperature, area=area, **found)
+
+
+def _table_readings(sweeps: Sequence[Sweep], rows: Sequence[ClassicalValue]) -> list[Reading]:
+    """Each table row's i_s, joined with its n."""
     values: dict[int | None, dict[str, float]] = {}
     for row in rows:
-        if row.method in ("bennett", "table") and row.quantity != "r_s":
+        if row.method == "table":
             name = "barrier" if row.quantity == "phi_b" else row.quantity
             values.setdefault(row.curve, {})[name] = row.value
     readings = [

@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from schottky_bayes.classical.line import fit_line, propagate
 from schottky_bayes.classical.records import Findings, Note
 from schottky_bayes.classical.temperature_series import TemperatureSeries, series_trace
+from schottky_bayes.measured.line import fit_line, propagate
 
 
 def barrier_ideality(series: TemperatureSeries) -> Findings:

@@ -5,14 +5,14 @@ from dataclasses import dataclass
 import numpy as np
 
 from schottky_bayes.arrays import Array
-from schottky_bayes.classical.forward import (
+from schottky_bayes.data.dataset import Curve
+from schottky_bayes.measured.forward import (
     FEWEST_POINTS,
     Forward,
     forward_branch,
     steepest_stretch,
 )
-from schottky_bayes.classical.line import propagate, solve
-from schottky_bayes.data.dataset import Curve
+from schottky_bayes.measured.line import propagate, solve
 
 _CLEAR_OF_SATURATION = np.exp(2.5)  # I/I_s above which the diode law's -1 may be dropped
 _WIDE_RANGE = 500.0  # top I/I_s below which dropping the -1 biases n by several per cent

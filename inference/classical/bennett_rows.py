@@ -3,9 +3,10 @@
 import numpy as np
 
 from schottky_bayes.classical.bennett import Bennett
-from schottky_bayes.classical.forward import Forward
 from schottky_bayes.classical.records import Findings, Sweep
 from schottky_bayes.classical.semilog import diode_quantities, forward_trace
+from schottky_bayes.measured.forward import Forward
+from schottky_bayes.spelling import option
 
 _MISFIT = 0.1  # rms, in ln I
 
@@ -27,8 +28,8 @@ def bennett_rows(sweep: Sweep, branch: Forward, fit: Bennett) -> Findings:
     if np.sqrt(np.mean(misfit**2)) > _MISFIT:
         yield sweep.note(
             f"One diode and one resistor miss the forward current by over {100 * _MISFIT:.0f} % "
-            "rms, so the estimates depend on the range far more than their errors say. Look at "
-            "the Bennett plot, and try --v-range."
+            "rms, so the estimates depend on the range far more than their errors say. Look at the "
+            f"Bennett plot, and try {option('v_range')}."
         )
     if fit.low_barrier:
         yield sweep.note(

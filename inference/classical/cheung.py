@@ -4,9 +4,9 @@ import numpy as np
 
 from schottky_bayes.arrays import Array
 from schottky_bayes.classical.bennett import Bennett
-from schottky_bayes.classical.forward import FEWEST_POINTS, Forward
-from schottky_bayes.classical.line import fit_line
 from schottky_bayes.classical.records import Findings, Sweep, segment
+from schottky_bayes.measured.forward import FEWEST_POINTS, Forward
+from schottky_bayes.measured.line import fit_line
 from schottky_bayes.physics.constants import K_B
 
 _STEP = 0.25  # in ln I; a difference over less is mostly noise

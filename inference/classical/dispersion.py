@@ -9,8 +9,8 @@ from collections.abc import Sequence
 import numpy as np
 
 from schottky_bayes.arrays import Array
-from schottky_bayes.classical.mott_schottky import depleted_points
 from schottky_bayes.classical.records import ClassicalValue, Findings, Sweep
+from schottky_bayes.measured.mott_schottky import depleted_points
 
 _SAME_TEMPERATURE = 1.0  # K
 _FEWEST_POINTS = 3

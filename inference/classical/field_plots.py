@@ -14,10 +14,10 @@ import numpy as np
 
 from schottky_bayes.arrays import Array
 from schottky_bayes.classical.explain import METHODS
-from schottky_bayes.classical.line import LineFit, curvature, fit_line
-from schottky_bayes.classical.mott_schottky import barrier_above_bending
 from schottky_bayes.classical.records import Findings, Note, Sweep, segment
 from schottky_bayes.classical.reverse import FEWEST_POINTS, Reverse
+from schottky_bayes.measured.line import LineFit, curvature, fit_line
+from schottky_bayes.measured.mott_schottky import barrier_above_bending
 from schottky_bayes.physics.constants import ELECTRON_MASS, EPS0, HBAR, Q
 
 _NEEDS = ("eps_r", "n_band_300", "doping")

@@ -4,10 +4,10 @@ import numpy as np
 
 from schottky_bayes.arrays import Array
 from schottky_bayes.classical.bennett import Bennett
-from schottky_bayes.classical.forward import Forward
-from schottky_bayes.classical.mott_schottky import barrier_above_bending
 from schottky_bayes.classical.records import Findings, Sweep
 from schottky_bayes.classical.semilog import apparent_barrier
+from schottky_bayes.measured.forward import Forward
+from schottky_bayes.measured.mott_schottky import barrier_above_bending
 from schottky_bayes.physics.constants import EPS0, K_B, Q
 
 _NEEDS = ("c_i", "area", "richardson", "eps_r", "n_band_300", "doping")

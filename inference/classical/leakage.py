@@ -7,11 +7,11 @@ import numpy as np
 from schottky_bayes.arrays import Array
 from schottky_bayes.classical.activation import activation
 from schottky_bayes.classical.field_plots import field_plots
-from schottky_bayes.classical.forward import forward_branch
 from schottky_bayes.classical.local_slopes import forward_slopes, reverse_slopes
 from schottky_bayes.classical.records import ClassicalValue, Findings, Sweep
 from schottky_bayes.classical.reverse import Reverse, reverse_branch
 from schottky_bayes.classical.tseng_wu import reverse_barrier
+from schottky_bayes.measured.forward import forward_branch
 
 
 def leakage(sweeps: Sequence[Sweep], rows: Sequence[ClassicalValue]) -> Findings:

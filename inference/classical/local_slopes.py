@@ -3,9 +3,9 @@
 import numpy as np
 
 from schottky_bayes.arrays import Array
-from schottky_bayes.classical.forward import FEWEST_POINTS, Forward
 from schottky_bayes.classical.records import Findings, Sweep, Trace
 from schottky_bayes.classical.reverse import Reverse
+from schottky_bayes.measured.forward import FEWEST_POINTS, Forward
 
 _STEPS = 40  # a slope spans two of this many steps along the sweep, which tames a dense one's noise
 _MOST_IDEALITY = 4.0  # times the least; beyond it n(V) shows only the series resistance

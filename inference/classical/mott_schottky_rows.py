@@ -2,8 +2,9 @@
 
 import numpy as np
 
-from schottky_bayes.classical.line import curvature
-from schottky_bayes.classical.mott_schottky import (
+from schottky_bayes.classical.records import Findings, Sweep, segment
+from schottky_bayes.measured.line import curvature
+from schottky_bayes.measured.mott_schottky import (
     barrier_above_bending,
     depleted_points,
     doping_from_slope,
@@ -11,9 +12,7 @@ from schottky_bayes.classical.mott_schottky import (
     inverse_square,
     mott_schottky,
     mott_schottky_line,
-    voltage_intercept,
 )
-from schottky_bayes.classical.records import Findings, Sweep, segment
 from schottky_bayes.physics.constants import EPS0, Q
 
 _NOTABLE_BOW = 0.005  # V
@@ -33,7 +32,7 @@ def mott_schottky_rows(sweep: Sweep) -> Findings:
         yield sweep.trace("mott-schottky", *points)
         return
 
-    intercept, error = voltage_intercept(line)
+    intercept, error = line.root
     yield sweep.trace("mott-schottky", *points, segment(line, voltage, intercept))
     found = {"v_intercept": (intercept, error)}
     doping = constants.get("doping")

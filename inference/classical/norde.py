@@ -4,9 +4,9 @@ import numpy as np
 
 from schottky_bayes.arrays import Array
 from schottky_bayes.classical.bennett import Bennett
-from schottky_bayes.classical.forward import FEWEST_POINTS, Forward
-from schottky_bayes.classical.line import propagate, solve
 from schottky_bayes.classical.records import Findings, Sweep
+from schottky_bayes.measured.forward import FEWEST_POINTS, Forward
+from schottky_bayes.measured.line import propagate, solve
 from schottky_bayes.physics.constants import K_B
 
 _REACH = 1.2  # in ln I, either side of the lowest point

@@ -7,9 +7,11 @@ from typing import TypeAlias
 import numpy as np
 
 from schottky_bayes.arrays import Array, Mask
-from schottky_bayes.classical.line import LineFit
 from schottky_bayes.data.dataset import Curve
+from schottky_bayes.findings import listed
+from schottky_bayes.measured.line import LineFit
 from schottky_bayes.physics.constants import K_B
+from schottky_bayes.spelling import option
 
 UNITS = {
     "phi_b": "eV",
@@ -43,15 +45,7 @@ COLUMNS = (
 """The headings of `ClassicalValue.cells`."""
 
 _PER_AREA_UNITS = {"ohm": "ohm cm2", "A": "A/cm2"}
-_FLAGS = {
-    "area": "--area",
-    "doping": "--doping",
-    "richardson": "--material (or --fix richardson=VALUE)",
-    "eps_r": "--material (or --fix eps_r=VALUE)",
-    "n_band_300": "--material (or --fix n_band_300=VALUE)",
-    "m_eff": "--material (or --fix m_eff=VALUE)",
-    "c_i": "--fix c_i=VALUE (the layer's capacitance in F/cm2)",
-}
+_OF_MATERIAL = ("richardson", "eps_r", "n_band_300", "m_eff")
 
 
 @dataclass(frozen=True)
@@ -147,15 +141,16 @@ class Sweep:
         return [name for name in names if name not in self.constants]
 
     def needs(self, what: str, *names: str) -> Note:
-        """Name the flags that would supply those of `names` that are missing."""
-        flags = [_FLAGS[name] for name in self.lacks(*names)]
-        from_material = [flag for flag in flags if flag.startswith("--material")]
-        if len(from_material) > 1:
-            flags = [flag for flag in flags if flag not in from_material]
-            fixes = [name for name in self.lacks(*names) if _FLAGS[name] in from_material]
-            flags.append(f"--material (or --fix for {', '.join(fixes)})")
-        listed = " and ".join(filter(None, [", ".join(flags[:-1]), flags[-1]]))
-        return self.note(f"For {what}, give {listed}.")
+        """Name the options that would supply those of `names` that are missing."""
+        lacking = self.lacks(*names)
+        options = [option(name) for name in lacking if name in ("area", "doping")]
+        if "c_i" in lacking:
+            options.append(f"{option('fix', 'c_i=VALUE')} (the layer's capacitance in F/cm2)")
+        if fixes := [name for name in lacking if name in _OF_MATERIAL]:
+            several = f"{option('fix')} for {', '.join(fixes)}"
+            instead = several if len(fixes) > 1 else option("fix", f"{fixes[0]}=VALUE")
+            options.append(f"{option('material')} (or {instead})")
+        return self.note(f"For {what}, give {listed(options)}.")
 
     def note(self, text: str) -> Note:
         return Note(text, self.index)

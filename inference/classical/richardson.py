@@ -3,10 +3,11 @@
 import numpy as np
 
 from schottky_bayes.arrays import Array
-from schottky_bayes.classical.line import fit_line
 from schottky_bayes.classical.records import Findings, Note
 from schottky_bayes.classical.temperature_series import TemperatureSeries, series_trace
+from schottky_bayes.measured.line import fit_line
 from schottky_bayes.physics.constants import K_B
+from schottky_bayes.spelling import option
 
 _FAR_OFF = 3.0
 
@@ -26,7 +27,7 @@ def richardson(series: TemperatureSeries, expected: float | None) -> Findings:
         return
     known = np.isfinite(series.column("area")[np.isfinite(series.column("i_s"))])
     if known.any() and not known.all():
-        yield Note("Only curves of known area are in the Richardson plot. Give --area.")
+        yield Note(f"Only curves of known area are in the Richardson plot. Give {option('area')}.")
         if with_area is None:
             return
     area = chosen.column("area") if with_area else 1.0

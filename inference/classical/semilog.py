@@ -3,9 +3,9 @@
 import numpy as np
 
 from schottky_bayes.arrays import Array
-from schottky_bayes.classical.forward import Forward, steepest_stretch
-from schottky_bayes.classical.line import fit_line
 from schottky_bayes.classical.records import Findings, Sweep, Trace, segment
+from schottky_bayes.measured.forward import Forward, steepest_stretch
+from schottky_bayes.measured.line import fit_line
 from schottky_bayes.physics.constants import K_B
 
 _LEAST_DECADES = 1.0

@@ -6,8 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from schottky_bayes.arrays import Array
-from schottky_bayes.classical.line import LineFit
 from schottky_bayes.classical.records import UNITS, ClassicalValue, Trace, segment
+from schottky_bayes.measured.line import LineFit
 
 _LEAST_SPAN = 5.0  # K; readings closer than this are repeats at one temperature
 

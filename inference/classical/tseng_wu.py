@@ -5,11 +5,12 @@ from collections.abc import Sequence
 import numpy as np
 
 from schottky_bayes.arrays import Array
-from schottky_bayes.classical.line import curvature, fit_line
-from schottky_bayes.classical.mott_schottky import barrier_above_bending
 from schottky_bayes.classical.records import ClassicalValue, Findings, Note, Sweep, segment
+from schottky_bayes.measured.line import curvature, fit_line
+from schottky_bayes.measured.mott_schottky import barrier_above_bending
 from schottky_bayes.physics.constants import EPS0, K_B, Q
 from schottky_bayes.physics.depletion import image_scale
+from schottky_bayes.spelling import option
 
 _NEEDS = ("area", "richardson", "eps_r", "n_band_300", "doping")
 _FEWEST_POINTS = 5
@@ -93,7 +94,7 @@ def tseng_wu(sweep: Sweep) -> Findings:
     if "theta" not in constants and "c_i" in found:
         yield sweep.note(
             "Tseng and Wu's line assumes an interface layer, which patches can mimic, and takes "
-            "its transmission as 1. Give --fix theta=VALUE if that is known."
+            f"its transmission as 1. Give {option('fix', 'theta=VALUE')} if that is known."
         )
     yield from sweep.estimates("tseng-wu", voltage[used], **found)
     yield sweep.trace("tseng-wu", x, y, used, segment(line, 0.0, x[used]))

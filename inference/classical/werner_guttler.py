@@ -3,9 +3,9 @@
 import numpy as np
 
 from schottky_bayes.arrays import Array
-from schottky_bayes.classical.line import fit_line
 from schottky_bayes.classical.records import Findings, Note
 from schottky_bayes.classical.temperature_series import TemperatureSeries, series_trace
+from schottky_bayes.measured.line import fit_line
 from schottky_bayes.physics.constants import K_B
 
 

@@ -11,7 +11,7 @@ if TYPE_CHECKING:
     from schottky_bayes.workflow.study import Study
 
 
-@study_command("analyse", search_options, jobs_option)
+@study_command("analyse", search_options, jobs_option, measures_first=True)
 def command(study: "Study", command_line: str, jobs: Any, checkpoint: "Checkpoint") -> "Comparison":
     """Find what carries the current, and give the barrier with an interval that spans the models.
 

@@ -79,7 +79,7 @@ def command(
 
 
 def _show(result: "BatchResult") -> None:
-    from schottky_bayes.checks.findings import listed
+    from schottky_bayes.findings import listed
     from schottky_bayes.report.console import new_console, print_table, say, say_remarks
     from schottky_bayes.wafer import report_tables
 

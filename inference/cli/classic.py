@@ -5,13 +5,13 @@ from typing import Any
 
 import click
 
-from schottky_bayes.cli.options import device_options, settings_given
+from schottky_bayes.cli.options import measuring_options, settings_given
 from schottky_bayes.cli.reading import given, read_options
 
 
 @click.command("classic")
 @click.argument("files", metavar="FILE...", nargs=-1, required=True)
-@device_options
+@measuring_options
 @read_options
 @click.option("--out", metavar="DIR", help="Write classic.csv and the plots to this folder.")
 @click.option("--overwrite", is_flag=True, help="Replace estimates that are in that folder.")
@@ -41,4 +41,4 @@ def command(files: tuple[str, ...], out: str | None, overwrite: bool, **flags: A
         write_classic(result, Path(out))
     show_classic(result)
     if out is not None:
-        click.echo(f"Wrote classic.csv and {len(result.plots)} plots to {printable(out)}")
+        click.echo(f"Wrote classic.csv, classic-measured.csv and the plots to {printable(out)}")

@@ -8,7 +8,8 @@ import click
 from schottky_bayes.errors import InputError
 
 _Command = TypeVar("_Command", bound=Callable[..., Any])
-_PAIR_FLAGS = ("fix", "prior")
+_PAIR_FLAGS = ("fix", "prior", "criteria")
+_EXAMPLES = {"--criteria": "window=0.1:0.3"}
 
 
 def stacked(*options: Callable[[Any], Any]) -> Callable[[_Command], _Command]:
@@ -57,7 +58,7 @@ device_options = stacked(
     ),
 )
 
-fit_options = stacked(
+measuring_options = stacked(
     device_options,
     click.option(
         "--prior",
@@ -65,6 +66,18 @@ fit_options = stacked(
         metavar="NAME=PRIOR",
         help="Such as 'phi_b=normal(0.8,0.05)'; also lognormal, uniform, loguniform. Repeatable.",
     ),
+    click.option("--thermometer", metavar="K", help="Error of each temperature. Default: 0.3."),
+    click.option("--floor", metavar="CURRENT", help="Noise floor. Default: found from the data."),
+    click.option(
+        "--criteria",
+        multiple=True,
+        metavar="NAME=VALUE",
+        help="For the measured numbers, such as window=0.1:0.3 or leakage_bias=5. Repeatable.",
+    ),
+)
+
+fit_options = stacked(
+    measuring_options,
     click.option(
         "--per-temperature",
         multiple=True,
@@ -79,8 +92,6 @@ fit_options = stacked(
             "single curves, and independent for none."
         ),
     ),
-    click.option("--thermometer", metavar="K", help="Error of each temperature. Default: 0.3."),
-    click.option("--floor", metavar="CURRENT", help="Noise floor. Default: found from the data."),
     click.option("--seed", metavar="N", help="One seed gives one result. Default: 0."),
     click.option(
         "--ess", metavar="N", help="Effective draws to reach. Default: 1000, and 400 in analyse."
@@ -105,7 +116,10 @@ def pairs(texts: tuple[str, ...], flag: str) -> dict[str, str]:
     for text in texts:
         name, equals, value = (part.strip() for part in text.partition("="))
         if not (name and equals and value):
-            raise InputError(f"{flag} {text!r}: write it as NAME=VALUE, such as richardson=112.")
+            raise InputError(
+                f"{flag} {text!r}: write it as NAME=VALUE, such as "
+                f"{_EXAMPLES.get(flag, 'richardson=112')}."
+            )
         if name in found:
             raise InputError(f"{flag} names {name!r} twice. Keep one.")
         found[name] = value

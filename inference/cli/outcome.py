@@ -57,6 +57,7 @@ def deliver(
     *,
     report: bool = True,
     verbose: bool = False,
+    with_measured: bool = True,
     done: Callable[[], None] = lambda: None,
 ) -> None:
     """Save and show a result, and then call `done`. Exits with status 3 if it has not converged.
@@ -75,14 +76,14 @@ def deliver(
             write_numbers(result, stage)
             _write_report(result, stage, formats)
         done()
-        show(result, verbose=verbose)
+        show(result, verbose=verbose, with_measured=with_measured)
     else:
         store(result, folder)
         again = printable(shell_line(["schottky-bayes", "report", str(folder)]))
         with _saying_on_failure(
             f"The numbers are saved, but the report is not. `{again}` makes it."
         ):
-            show(result, verbose=verbose)
+            show(result, verbose=verbose, with_measured=with_measured)
             if report:
                 _write_report(result, folder, formats)
         done()
@@ -91,10 +92,15 @@ def deliver(
         click.get_current_context().exit(NOT_CONVERGED)
 
 
-def show(result: "FitResult | Comparison", *, verbose: bool = False) -> None:
+def show(
+    result: "FitResult | Comparison", *, verbose: bool = False, with_measured: bool = True
+) -> None:
     from schottky_bayes.report import brief, terminal
 
-    (terminal.show if verbose else brief.show_brief)(result)
+    if verbose:
+        terminal.show(result)
+    else:
+        brief.show_brief(result, with_measured=with_measured)
 
 
 def _keep_draws(result: "FitResult", folder: Path) -> NoReturn:

@@ -20,12 +20,13 @@ if TYPE_CHECKING:
 
 
 def study_command(
-    name: str, *own_options: Callable[[Any], Any]
+    name: str, *own_options: Callable[[Any], Any], measures_first: bool = False
 ) -> Callable[["_Work"], click.Command]:
     """Make a command of `work(study, command_line, **own_flags)`, whose docstring is its help.
 
     Each of `own_options` that is a key of study.toml goes into the study, and the rest to `work`.
-    If `work` has an argument `checkpoint`, it gets the one of the output folder.
+    If `work` has an argument `checkpoint`, it gets the one of the output folder. With
+    `measures_first`, the measured numbers are printed before the work begins.
     """
 
     def decorate(work: "_Work") -> click.Command:
@@ -61,6 +62,10 @@ def study_command(
                 interruption.current().kept = (
                     "The finished fits are kept: run the same command again to go on."
                 )
+            if measures_first and not verbose:
+                from schottky_bayes.report.brief import show_measured_first
+
+                show_measured_first(study.measured)
             result = work(study, line, **own)
             checkpoint.mark_unfinished()
             outcome.deliver(
@@ -69,6 +74,7 @@ def study_command(
                 formats,
                 report=not no_report,
                 verbose=verbose,
+                with_measured=not measures_first,
                 done=checkpoint.clear,
             )
 

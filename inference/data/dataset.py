@@ -17,6 +17,10 @@ KIND_NAMES: dict[Kind, str] = {
     "is": "saturation current",
     "n": "ideality",
 }
+FAULTS = {
+    "lagging-current": "the current seems to lag the voltage by one step",
+    "not-rectifying": "the contact does not rectify",
+}
 
 
 @dataclass(frozen=True, eq=False)
@@ -48,6 +52,8 @@ class Curve:
     """The file, and the sheet or block in it. User text: escape it before showing it."""
     number: int | None = None
     """Its place among the curves of its file, from 1, as `leave_out` counts them."""
+    fault: str = field(default="", kw_only=True)
+    """The code of a warning that makes every number from this curve unsound, or else empty."""
 
     def __post_init__(self) -> None:
         if self.left_out.size == 0:
@@ -128,3 +134,8 @@ class Dataset:
             (1, 0)
         """
         return [curve for curve in self.curves if curve.kind in kinds]
+
+
+def faults(data: Dataset) -> list[str]:
+    """What the reader found wrong with the measurement, such that no model can be believed."""
+    return [words for code, words in FAULTS.items() if any(c.fault == code for c in data)]

@@ -39,5 +39,9 @@ def decide(
     if first.strong:
         remarks.note(where, f"{subject} {first.shown}, {first.because}.")
     else:
-        remarks.warn(where, f"the {subject} was taken as {first.shown}, {first.because}. {mend}")
+        remarks.warn(
+            "weak-evidence",
+            where,
+            f"the {subject} was taken as {first.shown}, {first.because}. {mend}",
+        )
     return first.value

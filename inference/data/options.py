@@ -9,6 +9,7 @@ from dataclasses import dataclass, fields
 
 from schottky_bayes.data.units import Unit, parse_quantity, parse_unit
 from schottky_bayes.errors import InputError, unknown_name
+from schottky_bayes.spelling import option
 
 QUANTITY_UNITS = {
     "V": "V",
@@ -84,24 +85,26 @@ class ReadOptions:
             is_number = isinstance(value, numbers.Real) and not isinstance(value, bool)
             if not (value is None or isinstance(value, str) or (numeric and is_number)):
                 wanted = "a number or text" if numeric else "text"
-                raise InputError(f"{_flag(field.name)} must be {wanted}, not {value!r}.")
+                raise InputError(f"{option(field.name)} must be {wanted}, not {value!r}.")
         if self.area is not None and self.diameter is not None:
-            raise InputError("Give --area or --diameter, not both.")
+            raise InputError(f"Give {option('area')} or {option('diameter')}, not both.")
         for name, choices in (
             ("polarity", POLARITIES),
             ("delimiter", (*DELIMITERS, *DELIMITERS.values())),
             ("decimal", (".", ",")),
         ):
             if (value := getattr(self, name)) is not None and value not in choices:
-                raise unknown_name("value", value, [c for c in choices if c.strip()], _flag(name))
+                raise unknown_name(
+                    "value", value, [c for c in choices if c.strip()], option(name, ...)
+                )
         if self.encoding is not None:
             try:
                 codecs.lookup(self.encoding)
                 "".encode(self.encoding)
             except (LookupError, ValueError):
                 raise InputError(
-                    f"--encoding: {self.encoding!r} is not a text encoding. Try utf-8, utf-16, "
-                    "cp1252, cp1251, gbk or shift_jis."
+                    f"{option('encoding', ...)}: {self.encoding!r} is not a text encoding. Try "
+                    "utf-8, utf-16, cp1252, cp1251, gbk or shift_jis."
                 ) from None
         _ = self.kelvin, self.area_cm2, self.hertz, self.voltage_limits, self.line_limits
         _ = self.chosen_columns, self.chosen_units, self.rules_off, self.kelvin_limits
@@ -114,11 +117,13 @@ class ReadOptions:
         value, bare = _measure("temperature", self.temperature, "K", "300K or 25C")
         if bare and value < _SURELY_CELSIUS_TOO:
             raise InputError(
-                f"--temperature {value:g} could be Celsius or kelvin. Write {value:g}C or "
-                f"{value:g}K."
+                f"{option('temperature', f'{value:g}')} could be Celsius or kelvin. Write "
+                f"{value:g}C or {value:g}K."
             )
         if not 0 < value <= HOTTEST:
-            raise InputError(f"--temperature must lie between 0 and {HOTTEST:g} K, not {value:g}.")
+            raise InputError(
+                f"{option('temperature')} must lie between 0 and {HOTTEST:g} K, not {value:g}."
+            )
         return value
 
     @property
@@ -126,7 +131,9 @@ class ReadOptions:
         if self.diameter is not None:
             diameter, bare = _measure("diameter", self.diameter, "cm", "500um or 1mm")
             if bare:
-                raise InputError(f"--diameter {self.diameter} needs a unit, as in 500um or 1mm.")
+                raise InputError(
+                    f"{option('diameter', self.diameter)} needs a unit, as in 500um or 1mm."
+                )
             return math.pi * _positive("diameter", diameter) ** 2 / 4
         if self.area is None:
             return None
@@ -148,7 +155,9 @@ class ReadOptions:
         ends = [end for end in (self.t_range or "").split(":") if end.strip()]
         bare = [_measure("t_range", end, "K", "200:400 or 25C:125C")[1] for end in ends]
         if any(bare) and "c" in str(self.t_range).lower():
-            raise InputError(f"--t-range {self.t_range}: give both ends a unit, as in 25C:125C.")
+            raise InputError(
+                f"{option('t_range', self.t_range)}: give both ends a unit, as in 25C:125C."
+            )
         return _interval("t_range", self.t_range, form, lambda end: _measure("", end, "K", "")[0])
 
     @property
@@ -156,8 +165,8 @@ class ReadOptions:
         items = [] if self.leave_out in (None, "") else str(self.leave_out).split(",")
         if not all(re.fullmatch(r"\s*[1-9][0-9]{0,8}\s*", item) for item in items):
             raise InputError(
-                f"--leave-out: cannot read {self.leave_out!r}. Write the curves' numbers, from 1, "
-                "as in 2,5."
+                f"{option('leave_out', ...)}: cannot read {self.leave_out!r}. Write the curves' "
+                "numbers, from 1, as in 2,5."
             )
         return frozenset(map(int, items))
 
@@ -176,11 +185,13 @@ class ReadOptions:
             unit, base = parse_unit(text), QUANTITY_UNITS[quantity]
             if unit is None or (quantity != "error" and unit.base != base):
                 raise InputError(
-                    f"--units: {text!r} is not a unit of {quantity}. Write, for instance, "
-                    "V=mV, I=uA, J=mA/cm2, C=pF, 1/C2=pF-2 or T=C."
+                    f"{option('units', ...)}: {text!r} is not a unit of {quantity}. Write, for "
+                    "instance, V=mV, I=uA, J=mA/cm2, C=pF, 1/C2=pF-2 or T=C."
                 )
             if quantity == "J" and not unit.per_area:
-                raise InputError(f"--units: J needs a unit per area, as in J={text}/cm2.")
+                raise InputError(
+                    f"{option('units', ...)}: J needs a unit per area, as in J={text}/cm2."
+                )
             chosen["I" if quantity == "J" else quantity] = unit
         return chosen
 
@@ -194,7 +205,7 @@ class ReadOptions:
         words = [item.strip() for item in self._sweep_items if "=" not in item]
         for word in words:
             if word not in SWEEPS:
-                raise unknown_name("value", word, (*SWEEPS, "COLUMN=LABEL"), "--sweep")
+                raise unknown_name("value", word, (*SWEEPS, "COLUMN=LABEL"), option("sweep"))
         return words[0] if len(set(words)) == 1 else None
 
     @property
@@ -206,12 +217,8 @@ class ReadOptions:
     def rules_off(self) -> frozenset[str]:
         names = {name.strip() for name in (self.keep or "").split(",")} - {""}
         for name in sorted(names - {*RULES, "all"}):
-            raise unknown_name("rule", name, (*RULES, "all"), "--keep")
+            raise unknown_name("rule", name, (*RULES, "all"), option("keep"))
         return frozenset(RULES if "all" in names else names)
-
-
-def _flag(name: str) -> str:
-    return "--" + name.replace("_", "-")
 
 
 def _measure(name: str, given: float | str, base: str, example: str) -> tuple[float, bool]:
@@ -220,13 +227,13 @@ def _measure(name: str, given: float | str, base: str, example: str) -> tuple[fl
     unit = parse_unit(rest) if rest else Unit(base)
     grouped = re.match(r"\s*[1-9]\d{0,2},\d{3}(?!\d)", str(given))
     if unit is None or unit.base != base or not math.isfinite(number) or grouped:
-        raise InputError(f"{_flag(name)}: cannot read {given!r}. Write it as in {example}.")
+        raise InputError(f"{option(name, ...)}: cannot read {given!r}. Write it as in {example}.")
     return number * unit.scale + unit.offset, not rest
 
 
 def _positive(name: str, value: float) -> float:
     if not 1e-20 < value < 1e20:
-        raise InputError(f"{_flag(name)} must be positive and of a real size, not {value:g}.")
+        raise InputError(f"{option(name)} must be positive and of a real size, not {value:g}.")
     return value
 
 
@@ -239,9 +246,11 @@ def _interval(
         first, last = (end.strip().replace("\u2212", "-") for end in text.split(":"))
         low, high = value_of(first) if first else -math.inf, value_of(last) if last else math.inf
     except ValueError:
-        raise InputError(f"{_flag(name)}: cannot read {text!r}. Write {form}") from None
+        raise InputError(f"{option(name, ...)}: cannot read {text!r}. Write {form}") from None
     if not (low < high or (low == high and name == "t_range")):
-        raise InputError(f"{_flag(name)}: the lower end of {text!r} must come first. Write {form}")
+        raise InputError(
+            f"{option(name, ...)}: the lower end of {text!r} must come first. Write {form}"
+        )
     return low, high
 
 
@@ -251,8 +260,10 @@ def assignments(name: str, text: str | None, example: str) -> list[tuple[str, st
     for item in re.split(r",(?=[^,=]*=)", text) if text else ():
         key, _, value = (part.strip() for part in item.partition("="))
         if not value:
-            raise InputError(f"{_flag(name)}: cannot read {item!r}. Write it as in {example}.")
+            raise InputError(
+                f"{option(name, ...)}: cannot read {item!r}. Write it as in {example}."
+            )
         if (quantity := known.get(key.lower().replace("^", ""))) is None:
-            raise unknown_name("quantity", key, QUANTITY_UNITS, _flag(name))
+            raise unknown_name("quantity", key, QUANTITY_UNITS, option(name, ...))
         pairs.append((quantity, value))
     return pairs

@@ -3,12 +3,31 @@
 from collections.abc import Iterable
 from dataclasses import dataclass, field
 from itertools import islice
+from typing import Self
 
 from schottky_bayes.errors import InputError
 
 
 class NotACurve(InputError):
     """A table that holds no sweep. It is passed over if its file holds another that does."""
+
+
+class Remark(str):
+    """A note or a warning of the reader. To a user it is a sentence, and to us a finding."""
+
+    code: str
+    where: str
+    """The file, and the place in it, with which the sentence begins."""
+
+    def __new__(cls, text: str, code: str = "data", where: str = "") -> Self:
+        remark = super().__new__(cls, text)
+        remark.code, remark.where = code, where
+        return remark
+
+    @classmethod
+    def of(cls, text: str) -> "Remark":
+        """Users may put plain sentences of their own into a data set."""
+        return text if isinstance(text, Remark) else cls(text)
 
 
 @dataclass(frozen=True)
@@ -18,11 +37,11 @@ class Remarks:
     notes: dict[str, None] = field(default_factory=dict)
     warnings: dict[str, None] = field(default_factory=dict)
 
-    def note(self, where: str, text: str) -> None:
-        self.notes[f"{where}: {text}"] = None
+    def note(self, where: str, text: str, code: str = "data") -> None:
+        self.notes[Remark(f"{where}: {text}", code, where)] = None
 
-    def warn(self, where: str, text: str) -> None:
-        self.warnings[f"{where}: {text}"] = None
+    def warn(self, code: str, where: str, text: str) -> None:
+        self.warnings[Remark(f"{where}: {text}", code, where)] = None
 
     def extend(self, other: "Remarks") -> None:
         self.notes.update(other.notes)

@@ -137,3 +137,11 @@ def parse_quantity(text: str) -> tuple[float, str] | None:
     """The number that `text` starts with, and the rest."""
     match = re.fullmatch(rf"({NUMBER})\s*(.*)", plain(text))
     return (float(match[1].replace(",", ".")), match[2]) if match else None
+
+
+def frequency_in_words(hertz: float) -> str:
+    """Such as "1 MHz"."""
+    size, prefix = next(
+        own for own in ((1e6, "M"), (1e3, "k"), (1.0, "")) if hertz >= own[0] or not own[1]
+    )
+    return f"{hertz / size:.4g} {prefix}Hz"

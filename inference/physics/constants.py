@@ -24,3 +24,7 @@ def activation(temperature: Value) -> Value:
 
 def nearest_room(temperatures: Iterable[float]) -> float:
     return min(temperatures, key=lambda temperature: abs(temperature - T_REFERENCE))
+
+
+def name_at(name: str, temperature: float) -> str:
+    return f"{name}[{temperature:.10g}K]"

@@ -21,9 +21,12 @@ from schottky_bayes.physics.registry import known_quantities
 from schottky_bayes.physics.semilog import apparent_barrier, log_forward, semilog_line
 
 _COMMON = {
-    "phi_apparent": Quantity("eV", r"$\phi_{ap}$", "Barrier that a semilog line would show", True),
-    "n_apparent": Quantity("", "$n_{ap}$", "Ideality that a semilog line would show", True),
-    "i_s": Quantity("A", "$I_s$", "Saturation current that a semilog line would show", True),
+    "phi_apparent": Quantity(
+        "eV", r"$\phi_{ap}$", "Barrier of the contact's own semilog line", True
+    ),
+    "n_apparent": Quantity("", "$n_{ap}$", "Ideality of the contact's own semilog line", True),
+    "i_s": Quantity("A", "$I_s$", "Saturation current of the contact's own semilog line", True),
+    "phi_b[mean]": Quantity("eV", r"$\bar\phi_b$", "Mean barrier over the area, which C-V sees"),
     "v_bi": Quantity(
         "V", "$V_{bi}$", "Built-in voltage; the Mott-Schottky intercept is kT less", True
     ),
@@ -62,6 +65,8 @@ def derived(contact: Contact, p: Values, temperature: Value) -> dict[str, Array]
         values = contact.values_at(p, temperature)
         if _describes_current(contact.barrier, values):
             found.update(_transport(contact.barrier, temperature, values))
+            if contact.barrier._hooks.mean_barrier is not None and "phi_b" in p:
+                found["phi_b[mean]"] = contact.barrier._hooks.mean_barrier(p)
         if has_depletion(p):
             found.update(
                 _electrostatics(contact, temperature, mean_barrier_values(contact, p, temperature))
@@ -115,15 +120,11 @@ def _describes_current(model: Model, p: Values) -> bool:
 
 
 def _transport(model: Model, temperature: Array, p: Values) -> dict[str, Value]:
-    log_saturation, n = semilog_line(model, temperature, p)
+    found: dict[str, Value] = {}
     if "i_s" in p:
-        return {"n_apparent": n}
-    found: dict[str, Value] = {
-        "phi_apparent": apparent_barrier(log_saturation, temperature, p),
-        "n_apparent": n,
-        "i_s": np.exp(np.minimum(log_saturation, 700.0)),
-    }
+        return found
     if _has(p, "doping", "e_g", "n_band_300", "n_minority_band_300", "mobility_ratio"):
+        log_saturation, _ = semilog_line(model, temperature, p)
         # Wilkinson 18: (n_i/N)^2 (mu_p/mu_n) J/J_s.
         log_minority = 2 * (log_intrinsic_density(temperature, p) - np.log(p["doping"]))
         log_ratio = log_minority + np.log(p["mobility_ratio"] * p["area"]) - log_saturation

@@ -32,7 +32,9 @@ class _Split:
     voltage: Array
     """(temperatures, steps), over the fitted range of each."""
     currents: dict[str, Array]
-    """The size of each path's current, (draws, temperatures, steps)."""
+    """The size of each path's current in the drawn curves, (draws, temperatures, steps)."""
+    winners: Array
+    """The place of the largest path in each draw of the posterior, in the same shape."""
     clear: Array
     """Where the total is above the noise floor, (temperatures, steps)."""
 
@@ -87,10 +89,17 @@ def _split(result: FitResult, data: Observations) -> _Split:
     fitted = [data.voltage[own] for own in same]
     voltage = np.array([np.linspace(own.min(), own.max(), _STEPS) for own in fitted])
     at = replace(data.blocks[0][1].only(np.repeat(starts, _STEPS)), voltage=voltage.ravel())
-    paths = path_draws(result.state, at, result.state.thinned(_DRAWS))
-    currents = {name: np.abs(path).reshape(-1, *voltage.shape) for name, path in paths.items()}
+    state = result.state
+    currents, possible = (
+        {
+            name: np.abs(path).reshape(-1, *voltage.shape)
+            for name, path in path_draws(state, at, x).items()
+        }
+        for x in (state.curves.thinned(_DRAWS).values, state.thinned(_DRAWS))
+    )
+    winners = np.argmax(np.nan_to_num(list(possible.values())), axis=0)
     clear = np.median(np.sum(list(currents.values()), axis=0), axis=0) > data.floor[starts, None]
-    return _Split(temperatures, voltage, currents, clear)
+    return _Split(temperatures, voltage, currents, winners, clear)
 
 
 def _extremes(split: _Split) -> list[int]:
@@ -144,8 +153,7 @@ def _path_panel(curves: Panel, split: _Split, paths: Sequence[Series]) -> Panel:
 
 def _map_panel(split: _Split, colours: dict[str, str]) -> Panel:
     names = [*split.currents, _UNDECIDED]
-    winners = np.argmax(np.nan_to_num(list(split.currents.values())), axis=0)
-    votes = np.array([np.mean(winners == index, axis=0) for index in range(len(names))])
+    votes = np.array([np.mean(split.winners == index, axis=0) for index in range(len(names))])
     votes[-1] = _DECIDED - 1e-9
     leader = np.where(split.clear, votes.argmax(axis=0), -1)
 

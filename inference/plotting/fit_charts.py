@@ -19,8 +19,13 @@ from schottky_bayes.plotting.charts import (
 )
 from schottky_bayes.plotting.classic_plots import INVERSE_SQUARE, VOLTAGE, Quantity
 from schottky_bayes.plotting.colours import INK, LEFT_OUT, PALETTE, TemperatureColours
-from schottky_bayes.posterior.observations import Conditions, from_scale, stated_area, to_scale
-from schottky_bayes.posterior.prediction import Predictor
+from schottky_bayes.posterior.observations import (
+    BRANCHES,
+    Conditions,
+    from_scale,
+    stated_area,
+    to_scale,
+)
 from schottky_bayes.results.comparison import Comparison
 from schottky_bayes.results.fit_result import FitResult
 
@@ -82,7 +87,9 @@ def caption_of(result: FitResult, kind: Kind) -> str:
     if kind == "iv":
         caption += " Below the noise floor, residuals are relative to the floor."
     if result.state.noise.thermal.any():
-        caption += " What each thermometer's error explains is taken out of the residuals."
+        caption += (
+            " What each thermometer's error explains is in the lines, and not in the residuals."
+        )
     if sum(curve.voltage.size for curve in result.data.of_kind(kind)) > _MOST_POINTS:
         caption += " The points are thinned for drawing only."
     return caption
@@ -166,11 +173,9 @@ def conditions_at(curve: Curve, voltage: Array) -> Conditions:
 
 
 def _bands(result: FitResult, kind: Kind, sign: int) -> Iterator[Series]:
-    """The parameters' spread, with the scatter and the thermometer's error added in quadrature."""
+    """The spread of the curves, with the branch's residual added in quadrature."""
     posterior, state, among = result.state.posterior, result.state, len(result.data.of_kind(kind))
-    data, x = posterior.observations, result.state.thinned(BAND_DRAWS)
-    deviation = np.sqrt(np.mean(posterior.scales(x) ** 2, axis=0))
-    deviation = posterior.gaussian.deviation(deviation)
+    data, draws = posterior.observations, state.curves.thinned(BAND_DRAWS)
     for span in data.segments:
         index, measured = data.curve[span.start], data.voltage[span]
         curve = result.data.curves[index]
@@ -182,15 +187,13 @@ def _bands(result: FitResult, kind: Kind, sign: int) -> Iterator[Series]:
         near_zero = np.geomspace(measured[0], measured[-1], 8) if curve.kind == "iv" else even
         voltage = np.unique([*even, *near_zero, *measured[spaced(measured.size, count)]])
         floor = np.full(voltage.size, state.floors[index]) if curve.kind == "iv" else None
-        predict = Predictor(posterior.contact, posterior.layout, conditions_at(curve, voltage))
+        predicted = draws.predicted(conditions_at(curve, voltage), as_read=True)
         with np.errstate(all="ignore"):
-            lower, median, upper = np.quantile(to_scale(predict.many(x), floor), QUANTILES, axis=0)
-            noise = np.hypot(deviation[span], state.noise.thermal[span])
-            noise = _NORMAL_95 * np.interp(voltage, measured, noise)
-            scaled = (
-                median - np.hypot(median - lower, noise),
-                median + np.hypot(upper - median, noise),
-            )
+            lower, median, upper = np.quantile(to_scale(predicted, floor), QUANTILES, axis=0)
+            noise = _NORMAL_95 * state.rms(BRANCHES[data.branch[span.start]])
+            # Among the readings, a fitted curve is known at least as well as one reading.
+            below, above = (np.minimum(own, noise) for own in (median - lower, upper - median))
+            scaled = median - np.hypot(below, noise), median + np.hypot(above, noise)
             ends = [from_scale(end, floor) for end in scaled]
         if curve.kind == "iv":
             ends = [np.maximum(end * np.sign(voltage), 0.0) for end in ends]

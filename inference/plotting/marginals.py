@@ -7,13 +7,12 @@ import numpy as np
 from schottky_bayes.arrays import Array
 from schottky_bayes.errors import unknown_name
 from schottky_bayes.escape import plot_label, to_csv
-from schottky_bayes.physics.constants import T_REFERENCE
 from schottky_bayes.plotting import symbols
 from schottky_bayes.plotting.charts import Axis, Chart, ChartGroup, Marginal, Panel, Series
 from schottky_bayes.plotting.colours import INK, PALETTE, TemperatureColours
 from schottky_bayes.posterior.layout import Unknown
-from schottky_bayes.priors import Parameter
 from schottky_bayes.results.fit_result import FitResult
+from schottky_bayes.results.importance import leading
 
 _BINS = 30
 _IN_CORNER = 6
@@ -38,30 +37,6 @@ def _marginal(name: str, symbol: str, unit: str, draws: Array) -> Marginal:
         symbol, symbols.tex_unit(unit, plot_label), [np.quantile(draws, (0.001, 0.999))]
     )
     return Marginal(name, draws, log, axis)
-
-
-def leading(result: FitResult) -> list[Unknown]:
-    """One unknown for each parameter, nearest 300 K; the contact's own first and the noise last."""
-    layout = result.state.layout
-    unknowns = [
-        min(
-            (layout.unknowns[column] for column in columns),
-            key=lambda unknown: abs((unknown.temperature or 0.0) - T_REFERENCE),
-        )
-        for columns in layout.columns.values()
-    ]
-    return sorted(
-        unknowns, key=lambda unknown: (unknown.is_noise, _rank(layout.facts.get(unknown.parameter)))
-    )
-
-
-def _rank(facts: Parameter | None) -> int:
-    return 0 if facts is None else 2 if facts.nuisance else int(facts.is_constant)
-
-
-def is_incidental(result: FitResult, unknown: Unknown) -> bool:
-    """Whether it is a noise scale, a constant or a nuisance, and so no part of the answer."""
-    return unknown.is_noise or _rank(result.state.layout.facts.get(unknown.parameter)) > 0
 
 
 def prior_chart_group(result: FitResult, names: Sequence[str] | None = None) -> ChartGroup:

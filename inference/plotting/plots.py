@@ -12,7 +12,6 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from schottky_bayes.arrays import Array
-from schottky_bayes.boundary.calls import public
 from schottky_bayes.data.dataset import Kind
 from schottky_bayes.errors import InputError, unknown_name
 from schottky_bayes.plotting import fit_charts, marginals, sample_plots, textbook_charts
@@ -20,6 +19,7 @@ from schottky_bayes.plotting.branch_charts import branch_chart_group
 from schottky_bayes.plotting.charts import ChartGroup, Marginal
 from schottky_bayes.plotting.classic_plots import titled_chart
 from schottky_bayes.plotting.drawing import chart_figure, draw_chart
+from schottky_bayes.public import public
 from schottky_bayes.results.classic_result import ClassicResult
 from schottky_bayes.results.comparison import Comparison
 from schottky_bayes.results.fit_result import FitResult

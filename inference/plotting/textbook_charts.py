@@ -14,6 +14,7 @@ from schottky_bayes.classical.richardson import richardson_coordinates
 from schottky_bayes.classical.werner_guttler import half_inverse_kt
 from schottky_bayes.data.dataset import Curve
 from schottky_bayes.physics.observables import path_currents
+from schottky_bayes.physics.semilog import apparent_barrier
 from schottky_bayes.plotting.charts import Axis, Chart, ChartGroup, Panel, Series
 from schottky_bayes.plotting.classic_plots import PLOTS, classic_chart
 from schottky_bayes.plotting.colours import INK, PALETTE
@@ -23,23 +24,32 @@ from schottky_bayes.plotting.fit_charts import (
     conditions_at,
     reference_curves,
 )
-from schottky_bayes.posterior.layout import name_at
-from schottky_bayes.posterior.prediction import Predictor
+from schottky_bayes.results.contact_lines import ContactLines, carries_current
 from schottky_bayes.results.fit_result import FitResult
 
 _POSTERIOR = PALETTE[1]
 
 
-def _by_temperature(result: FitResult, *stems: str) -> tuple[Array, Array] | None:
-    """Temperatures, and a quantity's median, lower and upper end at each."""
-    estimates = {**result.derived, **result.parameters}
-    rows = []
-    for t in result.data.temperatures:
-        names = (name for stem in stems for name in (name_at(stem, t), stem))
-        if found := next((estimates[name] for name in names if name in estimates), None):
-            rows.append((t, found.median, found.lower, found.upper))
-    table = np.array(rows).T
-    return (table[0], table[1:]) if len(rows) > 1 else None
+def _by_temperature(result: FitResult, name: str) -> tuple[Array, Array] | None:
+    """Temperatures, and at each the median, lower and upper end of the drawn curves' semilog line.
+
+    The barrier is taken with the constants of the points, so that the two can be compared.
+    """
+    state = result.state
+    if not carries_current(state.posterior):
+        return None
+    curves = state.curves.thinned(BAND_DRAWS)
+    lines = ContactLines(state.posterior, state.measured.windows, state.best_values)
+    draws, kelvins = lines(curves.values, curves.errors), lines.temperatures
+    constants = {"area": state.layout.reference_area} | state.settings.constants()
+    if constants["area"] and "richardson" in constants:
+        draws["phi_apparent"] = apparent_barrier(np.log(draws["i_s"]), kelvins, constants)
+    read = {n.place.temperature for n in state.measured.series("i_s")}
+    read |= {curve.temperature or 0.0 for curve in result.data.of_kind("is", "n")}
+    shown = np.isin(kelvins, list(read))
+    if name not in draws or shown.sum() < 2:
+        return None
+    return kelvins[shown], np.quantile(draws[name][:, shown], (0.5, 0.025, 0.975), axis=0)
 
 
 def _posterior(result: FitResult, x: Array, heights: Array) -> Series:
@@ -71,10 +81,11 @@ def _barrier_spread(result: FitResult, found: Classic) -> list[Chart]:
 
 
 def _ideality(result: FitResult, found: Classic) -> list[Chart]:
-    rows = [*found.select("bennett", "n"), *found.select("table", "n")]
-    if len({row.temperature for row in rows}) < 2:
+    rows = [(n.place.temperature, n.median) for n in found.measured.series("n_apparent")]
+    rows += [(row.temperature or 0.0, row.value) for row in found.select("table", "n")]
+    if len({temperature for temperature, _ in rows}) < 2:
         return []
-    x, y = np.array([(row.temperature, row.value) for row in rows]).T
+    x, y = np.array(rows).T
     table = _by_temperature(result, "n_apparent")
     series = [_posterior(result, *table)] if table else []
     series.append(Series("points", "classical", INK, x, y))
@@ -96,7 +107,7 @@ def _cheung(result: FitResult, found: Classic) -> list[Chart]:
 
 
 def _cheung_band(result: FitResult, trace: Trace) -> Iterator[Series]:
-    curve, posterior = result.data.curves[trace.curve or 0], result.state.posterior
+    curve = result.data.curves[trace.curve or 0]
     top = min(trace.x.max(), 1.6 * trace.x[trace.used].max(initial=0.0)) or trace.x.max()
     least = trace.x.min()
     inside = curve.kept & (curve.voltage > 0) & (curve.value >= least / 3)
@@ -105,8 +116,10 @@ def _cheung_band(result: FitResult, trace: Trace) -> Iterator[Series]:
     reached = curve.voltage[inside & (curve.value >= 1.2 * top)]
     highest = reached.min() if reached.size else curve.voltage[inside].max()
     voltage = np.linspace(curve.voltage[inside].min(), highest, 48)
-    predict = Predictor(posterior.contact, posterior.layout, conditions_at(curve, voltage))
-    currents, slopes = cheung_slope(voltage, predict.many(result.state.thinned(BAND_DRAWS)))
+    curves = result.state.curves.thinned(BAND_DRAWS)
+    currents, slopes = cheung_slope(
+        voltage, curves.predicted(conditions_at(curve, voltage), as_read=True)
+    )
     grid = least + (top - least) * np.linspace(0, 1, 24) ** 2
     draws = [np.interp(grid, *draw, np.nan, np.nan) for draw in zip(currents, slopes, strict=True)]
     lower, median, upper = np.quantile(draws, QUANTILES, axis=0)
@@ -167,21 +180,21 @@ _PLOTS = {
     "richardson": (
         _richardson,
         "Richardson plot",
-        "Saturation currents from each curve alone, and from the joint fit (95 %). A curved plot "
-        "means an uneven barrier; the line's slope is then only an activation energy.",
+        "Saturation currents from the semilog line of each measured curve, and of each fitted one "
+        "(95 %). A curved plot means an uneven barrier; the line's slope is then only an "
+        "activation energy.",
     ),
     "barrier-spread": (
         _barrier_spread,
         "Barrier against 1/2kT",
         "A Gaussian spread of barriers gives a falling line, whose slope is minus its variance. "
-        "The posterior (95 %) includes the uncertain area and Richardson constant; the points "
-        "do not.",
+        "The points are measured, and the band (95 %) is the same operation on the fitted curves.",
     ),
     "ideality": (
         _ideality,
         "Ideality against temperature",
-        "A rise on cooling points to an uneven barrier or to tunnelling. The points average over "
-        "each curve; the posterior (95 %) is the junction's own, without resistance or shunt.",
+        "A rise on cooling points to an uneven barrier or to tunnelling. The points are measured, "
+        "and the band (95 %) is the same operation on the fitted curves.",
     ),
     "barrier-ideality": (
         _barrier_ideality,

@@ -12,6 +12,7 @@ from schottky_bayes.posterior.settings import Settings
 from schottky_bayes.priors import LogNormal, Parameter, Prior
 from schottky_bayes.priors.materials import MATERIALS
 from schottky_bayes.priors.parameters import COMMON, PER_AREA_UNITS
+from schottky_bayes.spelling import option
 
 
 def assemble(
@@ -22,7 +23,9 @@ def assemble(
     for parameter in parameters:
         assembler.add(parameter)
     if all(unknown.is_noise for unknown in assembler.unknowns):
-        raise InputError("Every parameter is fixed, so there is nothing to fit. Drop a --fix.")
+        raise InputError(
+            f"Every parameter is fixed, so there is nothing to fit. Drop a {option('fix')}."
+        )
     names = {parameter.name for parameter in parameters}
     # Constants that the fit does not need still give derived quantities.
     spare = {
@@ -39,14 +42,20 @@ def assemble(
     return layout, assembler.notes
 
 
-def check_value(parameter: Parameter, value: float, flag: str = "--fix") -> float:
+def check_value(parameter: Parameter, value: float) -> float:
     low, high = parameter.limits
     open_end = value == low == 0 and not parameter.may_be_zero
     infinite = math.isinf(value) and value != parameter.absent
     if open_end or infinite or not low <= value <= high:
         wanted = "finite" if infinite else f"at most {high:g}" if value > high else f"above {low:g}"
-        raise InputError(f"{flag} {parameter.name}={value:g}: the value must be {wanted}.")
+        given = option("fix", f"{parameter.name}={value:g}")
+        raise InputError(f"{given}: the value must be {wanted}.")
     return value
+
+
+def option_of(parameter: Parameter, value: str | None = None) -> str:
+    """The option that states a constant, from its `flag`."""
+    return option(parameter.flag.removeprefix("--").replace("-", "_"), value)
 
 
 def _stated(parameter: Parameter, value: float) -> Prior:
@@ -76,17 +85,18 @@ class _Assembler:
             source = next(c.source for c in sized if stated_area(c) == UNKNOWN_AREA)
             raise InputError(
                 f"{source}: this file has no area, while others have one or are per area. Give "
-                "--area, or an area for each [[file]] in a study.toml."
+                f"{option('area')}, or an area for each [[file]] in a study.toml."
             )
         stated = self.constants.get("area")
         if stated is not None and len(areas) > 1:
             raise InputError(
-                "The files state different areas, so one --fix or --prior cannot hold for all. "
-                "Drop it; each area is taken as known to 2 %."
+                f"The files state different areas, so one {option('fix')} or {option('prior')} "
+                "cannot hold for all. Drop it; each area is taken as known to 2 %."
             )
         if stated is not None and self._per_area and not 0.5 < stated < 2:
             raise InputError(
-                "The data are per area, so area is 1 cm2 here. Drop area from --fix or --prior."
+                f"The data are per area, so area is 1 cm2 here. Drop area from {option('fix')} or "
+                f"{option('prior')}."
             )
         if len({stated_area(c) for c in self._data.of_kind("iv", "rac")}) > 1:
             self.notes.append(
@@ -127,7 +137,8 @@ class _Assembler:
             values = material.faces.values()
             self.notes.append(
                 f"The permittivity of {material.name} is {min(values):g} to {max(values):g}, "
-                "depending on the crystal face, and the fit spans that. Give --face if you know it."
+                f"depending on the crystal face, and the fit spans that. Give {option('face')} if "
+                "you know it."
             )
         return material.permittivity_prior()
 
@@ -135,7 +146,7 @@ class _Assembler:
         self._refuse_per_temperature(name)
         if name not in self.constants:
             where = self._settings.material or "this material"
-            mend = "" if self._settings.material else "--material, or "
+            mend = "" if self._settings.material else f"{option('material')}, or "
             raise InputError(f"This fit needs {name} of {where}. Give {mend}--fix {name}=VALUE.")
         return self.constants[name]
 
@@ -175,7 +186,7 @@ class _Assembler:
             if name != "doping" or not self._data.of_kind("cv"):
                 self.notes.append(
                     f"{name} is not stated, so it is fitted under a wide prior, "
-                    f"{parameter.prior}. Give {parameter.flag} if you know it."
+                    f"{parameter.prior}. Give {option_of(parameter)} if you know it."
                 )
         from_constants = parameter.prior_given(constants) if parameter.prior_given else None
         per_area = parameter.per_area_prior if self._per_area else None
@@ -188,8 +199,8 @@ class _Assembler:
         inside = float(prior.cdf(high) - prior.cdf(low))
         if inside < 1e-3:
             raise InputError(
-                f"--prior {parameter.name}={prior} lies outside the possible values, {low:g} to "
-                f"{high:g}. Move it inside; the unit is {parameter.unit or 'none'}."
+                f"{option('prior', f'{parameter.name}={prior}')} lies outside the possible values, "
+                f"{low:g} to {high:g}. Move it inside; the unit is {parameter.unit or 'none'}."
             )
         if inside < 0.999:
             self.notes.append(

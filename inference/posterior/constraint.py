@@ -9,6 +9,7 @@ from schottky_bayes.arrays import Array, Mask
 from schottky_bayes.errors import InputError
 from schottky_bayes.physics.contact import Contact
 from schottky_bayes.posterior.layout import Layout
+from schottky_bayes.spelling import option
 
 _MASS_DRAWS = 2000
 _ENOUGH_ALLOWED = 1500
@@ -49,7 +50,8 @@ class Constraint:
         if share == 0:
             raise InputError(
                 f"The priors and fixed values leave no room for the {self._contact.name} model's "
-                "constraint (see `schottky-bayes models`). Widen or drop --prior and --fix."
+                f"constraint (see `schottky-bayes models`). Widen or drop {option('prior')} and "
+                f"{option('fix')}."
             )
         return math.log(share)
 

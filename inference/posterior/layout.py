@@ -9,15 +9,12 @@ import numpy as np
 
 from schottky_bayes.arrays import Array
 from schottky_bayes.errors import InputError
+from schottky_bayes.physics.constants import name_at
 from schottky_bayes.posterior.observations import UNKNOWN_AREA, Conditions
 from schottky_bayes.priors import Parameter, Prior
 from schottky_bayes.priors.joint import JointMap
 
 Values: TypeAlias = dict[str, Array | float]
-
-
-def name_at(name: str, temperature: float) -> str:
-    return f"{name}[{temperature:.10g}K]"
 
 
 @dataclass(frozen=True)

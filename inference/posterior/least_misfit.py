@@ -14,9 +14,15 @@ from schottky_bayes.posterior.likelihood import Posterior
 from schottky_bayes.posterior.noise import Widening
 from schottky_bayes.posterior.observations import BRANCHES
 from schottky_bayes.posterior.smooth_errors import TYPICAL_SIZE, any_smooth_error
+from schottky_bayes.priors import LogNormal
 
 LEAST_MISFIT = {branch: size / 2 for branch, size in TYPICAL_SIZE.items()}
 """Its rms on each branch, as a share of the values."""
+
+# No model follows a real curve more closely than this. Without such a least error, a quiet meter
+# would have the search invent a mechanism for every ripple.
+LEAST_ERROR = {"forward": 0.01, "reverse": 0.01, "cv": 0.002, "rac": 0.005}
+LEAST_ERROR_PRIORS = {f"noise_{b}": LogNormal(0.02, 2, low) for b, low in LEAST_ERROR.items()}
 
 # A shape that moves the whitened residuals by less than this is left out.
 _FELT = 0.3

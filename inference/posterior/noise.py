@@ -136,11 +136,17 @@ class Gaussian:
     def _stiffness(self, precision: Array) -> Array:
         return 1 + self._group_sums(self._cell_thermal * precision)
 
+    def _pull(self, residuals: Array, precision: Array) -> Array:
+        return self._group_sums(self._cell_sums(residuals * self._weighted_thermal) * precision)
+
     def _along_thermal(self, residuals: Array, precision: Array, divisor: Array) -> Array:
-        pull = self._group_sums(self._cell_sums(residuals * self._weighted_thermal) * precision)
-        return np.asarray(
-            self._at_points((pull / divisor)[..., self._cell_group]) * self._noise.thermal
-        )
+        errors = self._pull(residuals, precision) / divisor
+        return np.asarray(self._at_points(errors[..., self._cell_group]) * self._noise.thermal)
+
+    def thermometer_errors(self, residuals: Array, scales: Array) -> Array:
+        """The most probable error at each temperature, in standard deviations."""
+        precision = self._precision(scales)
+        return np.asarray(self._pull(residuals, precision) / self._stiffness(precision))
 
     def log_density(self, residuals: Array, scales: Array) -> Array:
         precision, white = self._precision(scales), self.whitened(residuals, scales)

@@ -23,6 +23,9 @@ BRANCH_NAMES = {
 }
 KINDS: tuple[Kind, ...] = tuple(KIND_NAMES)
 UNKNOWN_AREA = 0.0
+# Why a fit may leave out points that the reader kept.
+AT_ZERO_BIAS = "zero bias: only the meter's offset"
+NOT_DESCRIBED = "no contact describes it"
 
 
 def stated_area(curve: Curve) -> float:
@@ -36,7 +39,7 @@ def fittable(data: Dataset) -> Dataset:
     for curve in data:
         if curve.kind == "iv":
             at_zero = np.abs(curve.voltage) <= ZERO_BIAS
-            curves.append(curve.leaving_out(at_zero, "zero bias: only the meter's offset"))
+            curves.append(curve.leaving_out(at_zero, AT_ZERO_BIAS))
         else:
             curves.append(curve.leaving_out(curve.value <= 0, "not positive"))
     return replace(data, curves=tuple(curves))

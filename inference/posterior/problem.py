@@ -19,6 +19,7 @@ from schottky_bayes.posterior.settings import Settings
 from schottky_bayes.priors import Normal, Prior
 from schottky_bayes.priors.materials import MATERIALS
 from schottky_bayes.priors.parameters import CONSTANTS
+from schottky_bayes.spelling import command, option
 
 _FEWEST_POINTS = 4
 # An offset below this share of the smallest reading changes nothing.
@@ -159,8 +160,8 @@ def _check_temperatures(data: Dataset) -> None:
     for curve in data:
         if curve.temperature is None:
             raise InputError(
-                f"{curve.source}: no temperature was found. Give --temperature (in K, or as 25C), "
-                "add a column 'T (K)', or put it in the file's name (iv_300K.csv)."
+                f"{curve.source}: no temperature was found. Give {option('temperature')} (in K, or "
+                "as 25C), add a column 'T (K)', or put it in the file's name (iv_300K.csv)."
             )
 
 
@@ -170,6 +171,6 @@ def _check_points(count: int, data: Dataset, unknowns: int) -> None:
         sources = ", ".join(dict.fromkeys(curve.source for curve in data))
         raise InputError(
             f"{sources}: too few points: {count} can be fitted, and at least {needed} are needed. "
-            "Add points, widen --v-range or hold parameters with --fix; `schottky-bayes inspect` "
-            "shows what was left out."
+            f"Add points, widen {option('v_range')} or hold parameters with {option('fix')}; "
+            f"{command('inspect')} shows what was left out."
         )

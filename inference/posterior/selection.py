@@ -11,6 +11,7 @@ from schottky_bayes.physics.depletion import DEPLETION_CONSTANTS
 from schottky_bayes.posterior.observations import UNKNOWN_AREA, stated_area
 from schottky_bayes.posterior.settings import Settings
 from schottky_bayes.priors.parameters import CONSTANTS, NOISE_SCALES
+from schottky_bayes.spelling import option
 
 # Over a narrower range in K, a Richardson plot has no slope to speak of.
 _LEAST_SPAN = 10.0
@@ -102,7 +103,8 @@ def _check_temperatures(contact: Contact, data: Dataset, settings: Settings) -> 
         raise InputError(
             f"The {model.name} model needs I-V curves at {model.min_temperatures} or more "
             f"temperatures, and there {'is' if count == 1 else 'are'} {count}. Add curves, use "
-            f"--model thermionic, or give {', '.join(model.parameter_names)} with --fix or --prior."
+            f"{option('model', 'thermionic')}, or give {', '.join(model.parameter_names)} with "
+            f"{option('fix')} or {option('prior')}."
         )
 
 
@@ -117,15 +119,15 @@ def _why_no_barrier(contact: Contact, data: Dataset, settings: Settings, kinds: 
     possible = contact.barrier._hooks.accepts_i_s and "cv" not in kinds and not on_barrier
     if possible and "i_s" in settings.named:
         return "The saturation current i_s is fitted in place of a barrier, as asked."
-    missing = [] if _area_is_known(data, settings) else ["--area"]
-    missing += [] if "richardson" in settings.constants() else ["--material"]
+    missing = [] if _area_is_known(data, settings) else [option("area")]
+    missing += [] if "richardson" in settings.constants() else [option("material")]
     if not missing or temperatures[-1] - temperatures[0] >= _LEAST_SPAN or "cv" in kinds:
         return ""
     flags = " and ".join(missing)
     if not possible or "phi_b" in settings.named:
         raise InputError(
-            f"At one temperature a barrier needs the area and the Richardson constant. Give "
-            f"{flags}, or fit the saturation current alone with --model thermionic."
+            "At one temperature a barrier needs the area and the Richardson constant. Give "
+            f"{flags}, or fit the saturation current alone with {option('model', 'thermionic')}."
         )
     return f"Without {flags}, one temperature gives the saturation current i_s but no barrier."
 
@@ -133,12 +135,15 @@ def _why_no_barrier(contact: Contact, data: Dataset, settings: Settings, kinds: 
 def _capacitance(data: Dataset, settings: Settings, notes: list[str]) -> list[str]:
     if not _area_is_known(data, settings) and "doping" not in settings.constants():
         source = next(c.source for c in data if stated_area(c) == UNKNOWN_AREA)
-        raise InputError(f"{source}: C-V data need the contact's area. Give --area or --diameter.")
+        raise InputError(
+            f"{source}: C-V data need the contact's area. Give {option('area')} or "
+            f"{option('diameter')}."
+        )
     names = [*DEPLETION_CONSTANTS, "area"]
     if all(curve.per_area for curve in data.of_kind("cv")):
         notes.append(
             "The capacitance is given per area, so no stray capacitance is fitted. To allow for "
-            "one, give the readings in F with --area."
+            f"one, give the readings in F with {option('area')}."
         )
         return names
     return [*names, "c_stray"]

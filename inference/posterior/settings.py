@@ -8,8 +8,12 @@ from typing import Any
 
 from schottky_bayes import priors
 from schottky_bayes.errors import InputError, unknown_name
+from schottky_bayes.measured.criteria import Criteria
+from schottky_bayes.measured.records import Z_95, Known
 from schottky_bayes.priors import LogNormal, LogUniform, Normal, Prior, Uniform
 from schottky_bayes.priors.materials import MATERIALS
+from schottky_bayes.priors.parameters import COMMON
+from schottky_bayes.spelling import option
 
 NOISE_MODELS = ("shared", "correlated", "independent")
 CHOICES = ("model", "models", "search", "require", "forbid")
@@ -32,6 +36,7 @@ class Settings:
     seed: int = 0
     ess: int = 1000
     max_evaluations: int = 400_000
+    criteria: Mapping[str, Any] = field(default_factory=dict)
 
     @classmethod
     def from_mapping(cls, given: Mapping[str, Any]) -> "Settings":
@@ -44,7 +49,9 @@ class Settings:
                 checked[key] = _CONVERTERS[key](value)
         if "face" in checked:
             if "material" not in checked:
-                raise InputError("--face names a face of a crystal. Give --material too.")
+                raise InputError(
+                    f"{option('face')} names a face of a crystal. Give {option('material')} too."
+                )
             checked["face"] = MATERIALS[checked["material"]].face(checked["face"])
         settings = cls(**checked)
         for name in settings.fix:
@@ -52,7 +59,10 @@ class Settings:
                 other = "a prior" if name in settings.prior else "per-temperature"
                 raise InputError(f"{name!r} is both fixed and {other}. Drop one of the two.")
         if settings.doping and "doping" in {*settings.fix, *settings.prior}:
-            raise InputError("The doping is given twice. Use one of --doping, --fix and --prior.")
+            raise InputError(
+                f"The doping is given twice. Use one of {option('doping')}, {option('fix')} and "
+                f"{option('prior')}."
+            )
         return settings
 
     def to_mapping(self) -> dict[str, Any]:
@@ -61,6 +71,7 @@ class Settings:
         plain["fix"] = {n: v if math.isfinite(v) else str(v) for n, v in self.fix.items()}
         plain["prior"] = {name: str(prior) for name, prior in self.prior.items()}
         plain["per_temperature"] = list(self.per_temperature)
+        plain["criteria"] = dict(self.criteria) or None
         return {key: value for key, value in plain.items() if value is not None}
 
     @property
@@ -86,6 +97,27 @@ class Settings:
             values["doping"] = self.doping
         medians = {name: float(prior.quantile(0.5)) for name, prior in self.prior.items()}
         return values | medians | dict(self.fix)
+
+    def known(self) -> Known:
+        """What the measured numbers need. A constant is as uncertain as it is in a fit."""
+        errors = {name: COMMON[name].stated_uncertainty or 0.0 for name in ("area", "richardson")}
+        stated = {n: p for n, p in self.prior.items() if n in (*errors, "eps_r", "n_band_300")}
+        if (
+            self.material
+            and not self.face
+            and (span := MATERIALS[self.material].permittivity_prior())
+        ):
+            stated.setdefault("eps_r", span)
+        for name, prior in stated.items():
+            low, median, high = prior.quantile([0.025, 0.5, 0.975]).tolist()
+            errors[name] = (high - low) / (2 * Z_95 * median) if median > 0 else 0.0
+        for name, value in (constants := self.constants()).items():
+            if name in (*errors, "eps_r", "n_band_300") and not 0 < value < math.inf:
+                raise InputError(f"{name} is {value:g}. Give a positive, finite value.")
+        errors = {name: error for name, error in errors.items() if name not in self.fix}
+        return Known(
+            constants, errors, self.thermometer, self.floor, Criteria.from_mapping(self.criteria)
+        )
 
 
 def names(value: object, flag: str, *, once: bool = True) -> tuple[str, ...]:
@@ -128,8 +160,9 @@ def _material(value: object) -> str:
     if str(value).lower() in by_lower_case:
         return by_lower_case[str(value).lower()]
     raise InputError(
-        f"{unknown_name('material', str(value), MATERIALS)} For another, leave --material out and "
-        "give --fix richardson=VALUE (and eps_r and n_band_300 if the model needs them)."
+        f"{unknown_name('material', str(value), MATERIALS)} For another, leave "
+        f"{option('material')} out and give {option('fix', 'richardson=VALUE')} (and eps_r and "
+        "n_band_300 if the model needs them)."
     )
 
 
@@ -139,18 +172,28 @@ def _table(value: object, flag: str) -> Mapping[str, Any]:
     return value
 
 
-def fixed_values(value: object, flag: str = "--fix") -> dict[str, float]:
-    return {name: _number(v, f"{flag} {name}") for name, v in _table(value, flag).items()}
+def fixed_values(value: object) -> dict[str, float]:
+    table = _table(value, option("fix"))
+    return {name: _number(entry, option("fix", name)) for name, entry in table.items()}
 
 
 def _priors(value: object) -> dict[str, Prior]:
     parsed: dict[str, Prior] = {}
-    for name, prior in _table(value, "--prior").items():
+    for name, prior in _table(value, option("prior")).items():
         try:
             parsed[name] = prior if isinstance(prior, _PRIOR_FORMS) else priors.parse(str(prior))
         except ValueError as error:
-            raise InputError(f"--prior {name}: {error}") from None
+            raise InputError(f"{option('prior', name)}: {error}") from None
     return parsed
+
+
+def _criteria(value: object) -> dict[str, Any]:
+    table = _table(value, option("criteria"))
+    Criteria.from_mapping(table)
+    return {
+        name: ":".join(map(str, entry)) if isinstance(entry, list | tuple) else str(entry)
+        for name, entry in table.items()
+    }
 
 
 def _noise(value: object) -> str:
@@ -162,14 +205,15 @@ def _noise(value: object) -> str:
 _CONVERTERS: dict[str, Any] = {
     "material": _material,
     "face": str,
-    "doping": lambda value: bounded(value, "--doping", 1e9, 1e22, " (1/cm3)"),
+    "doping": lambda value: bounded(value, option("doping"), 1e9, 1e22, " (1/cm3)"),
     "fix": fixed_values,
     "prior": _priors,
-    "per_temperature": lambda value: names(value, "--per-temperature"),
+    "criteria": _criteria,
+    "per_temperature": lambda value: names(value, option("per_temperature")),
     "noise": _noise,
-    "thermometer": lambda value: bounded(value, "--thermometer", 0, 20, " K"),
-    "floor": lambda value: bounded(value, "--floor", 1e-30, 1e3, " (in the current's unit)"),
-    "seed": lambda value: whole_number(value, "--seed", 0, 2**53),
-    "ess": lambda value: whole_number(value, "--ess", 100, 10**6),
-    "max_evaluations": lambda value: whole_number(value, "--max-evaluations", 1000, 10**9),
+    "thermometer": lambda value: bounded(value, option("thermometer"), 0, 20, " K"),
+    "floor": lambda value: bounded(value, option("floor"), 1e-30, 1e3, " (in the current's unit)"),
+    "seed": lambda value: whole_number(value, option("seed"), 0, 2**53),
+    "ess": lambda value: whole_number(value, option("ess"), 100, 10**6),
+    "max_evaluations": lambda value: whole_number(value, option("max_evaluations"), 1000, 10**9),
 }

@@ -1,9 +1,9 @@
-"""The answer on one screen. Each part is sure of a few lines, and the spare ones go by rank."""
+"""The answer on one screen. Parts that do not fit are shortened, the least important first."""
 
 import io
 import os
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from enum import IntEnum, auto
 
@@ -12,13 +12,14 @@ from rich.console import Console
 from rich.text import Text
 
 from schottky_bayes.escape import printable
+from schottky_bayes.estimate import quoted
+from schottky_bayes.findings import Finding
+from schottky_bayes.measured.overview import overview
+from schottky_bayes.measured.records import Measurements
 from schottky_bayes.report import tables
-from schottky_bayes.report.adequacy import NOT_AN_ANSWER, best_fit
-from schottky_bayes.report.answer import Answer, answer_of
 from schottky_bayes.report.console import new_console
-from schottky_bayes.report.key_numbers import KeyNumber
-from schottky_bayes.results.comparison import Comparison
-from schottky_bayes.results.estimate import quoted
+from schottky_bayes.results.answer import Answer, KeyNumber
+from schottky_bayes.results.comparison import Comparison, best_fit
 from schottky_bayes.results.fit_result import FitResult
 
 COLUMNS = 80
@@ -27,8 +28,9 @@ LINES = 38
 
 _MOST_WARNINGS = 3
 _MOST_MODELS = 4
-_SURE_NUMBERS, _MOST_NUMBERS = 6, 10
-_SURE_LEADERS = 4
+_SURE_NUMBERS, _MOST_NUMBERS = 4, 10
+_SURE_LEADERS = 2
+_MOST_MEASURED_LINES = 11
 _WIDEST_NAME = 24
 _LEAST_FOR_WORDS = 16
 _GLUE = "\ue000"  # stands in for a space at which no line may break
@@ -59,32 +61,55 @@ class _Part:
 _SPACE = _Part([""], 0, _Rank.SPACE)
 
 
-def show_brief(result: FitResult | Comparison) -> None:
+def show_brief(result: FitResult | Comparison, *, with_measured: bool = True) -> None:
+    """Without `with_measured`, `show_measured_first` has already printed the first lines."""
+    skipped = 0 if with_measured else len(_measured_lines(result.answer.measured))
+    _print(brief(result)[skipped:])
+
+
+def show_measured_first(measured: Measurements) -> None:
+    _print(_measured_lines(measured))
+
+
+def _print(lines: list[Text]) -> None:
     console = new_console()
-    for line in brief(result):
+    for line in lines:
         console.print(line, soft_wrap=True)
+
+
+def _measured_lines(measured: Measurements) -> list[Text]:
+    first = overview(measured)
+    if not (first.numbers or first.remarks):
+        return []
+    rows = [part.lines[0] for part in _numbers([KeyNumber.measured(n) for n in first.numbers])]
+    remarks = [line for remark in first.remarks for line in _wrapped(remark)]
+    lines = _shortened([*rows, *remarks], _MOST_MEASURED_LINES - 2)
+    heading = Text("Measured from the curves, with 95 % intervals", style="bold")
+    return [heading, *map(Text, lines), Text("")]
+
+
+def _shortened(lines: list[str], count: int) -> list[str]:
+    if 0 < count < len(lines):
+        return [*lines[: count - 1], _cropped(f"{lines[count - 1]} ...", COLUMNS)]
+    return lines[:count]
 
 
 def brief(result: FitResult | Comparison) -> list[Text]:
     """At most `LINES` lines of `COLUMNS` columns."""
-    parts = list(_parts(result, answer_of(result)))
+    shown, parts = _measured_lines(result.answer.measured), list(_parts(result, result.answer))
     counts = [min(part.sure, len(part.lines)) for part in parts]
     for index, part in sorted(enumerate(parts), key=lambda pair: pair[1].rank):
-        wanted, spare = len(part.lines) - counts[index], LINES - sum(counts)
+        wanted, spare = len(part.lines) - counts[index], LINES - len(shown) - sum(counts)
         if part.sure or wanted <= spare:
             counts[index] += min(wanted, spare)
-    shown = []
     for part, count in zip(parts, counts, strict=True):
-        lines = part.lines[:count]
-        if 0 < count < len(part.lines):
-            lines[-1] = _cropped(f"{lines[-1]} ...", COLUMNS)
-        shown += [Text(line, style=part.style) for line in lines]
+        shown += [Text(line, style=part.style) for line in _shortened(part.lines, count)]
     return shown
 
 
 def _parts(result: FitResult | Comparison, answer: Answer) -> Iterator[_Part]:
-    style = "bold" if answer.described else "bold red"
-    yield _Part(_wrapped(" ".join(answer.opening), hanging=""), 4, _Rank.OPENING, style)
+    style = "bold" if answer.quotable else "bold red"
+    yield _Part(_wrapped(answer.summary, hanging=""), 3, _Rank.OPENING, style)
     yield _SPACE
     if isinstance(result, Comparison) and not result.search:
         yield from _ranking(result)
@@ -93,28 +118,28 @@ def _parts(result: FitResult | Comparison, answer: Answer) -> Iterator[_Part]:
         for place, line in enumerate(answer.leaders):
             yield _Part(_wrapped(line, "  ", "    "), int(place < _SURE_LEADERS), _Rank.ANSWER)
         yield _SPACE
-    if answer.described:
-        yield _heading("Median and 95 % interval")
-        yield from _numbers(answer.numbers)
-        yield _Part(_wrapped(answer.about_numbers), 0, _Rank.DETAIL)
+    if answer.inferred:
+        yield _heading("Fitted, with 95 % intervals")
+        yield from _numbers(answer.inferred)
+        yield _Part(_wrapped(answer.about_inferred), 0, _Rank.DETAIL)
+    yield _Part(_wrapped(answer.stated), 1, _Rank.OPENING)
+    if answer.inferred or answer.stated:
         yield _SPACE
     if answer.mechanisms:
         yield _heading("Mechanisms, with their probabilities")
-        yield _Part(_wrapped(" ".join(answer.mechanisms), "  ", "  "), 4, _Rank.ANSWER)
+        yield _Part(_wrapped(" ".join(answer.mechanisms), "  ", "  "), 2, _Rank.ANSWER)
         yield _SPACE
-    yield _Part(_wrapped(f"Residuals (rms): {answer.closeness}."), 2, _Rank.ANSWER)
-    yield _Part(_wrapped(answer.budget), 1, _Rank.ADVICE)
-    yield _Part(_wrapped(_in_one_remark(answer.left_out)), 1, _Rank.DETAIL)
+    yield _Part(_wrapped(f"Residuals (rms): {answer.closeness}."), 1, _Rank.ANSWER)
+    yield _Part(_wrapped(answer.budget), 0, _Rank.ADVICE)
+    yield _Part(_wrapped(" ".join(map(_in_short, answer.left_out))), 0, _Rank.DETAIL)
     folders = {curve.source.rpartition(os.sep)[0] for curve in best_fit(result).data}
     folder = folders.pop() + os.sep if len(folders) == 1 else ""
     for text in answer.warnings[:_MOST_WARNINGS]:
         yield _Part(_wrapped(f"Warning: {text.removeprefix(folder)}"), 2, _Rank.WARNING, "yellow")
-    for place, text in enumerate(answer.next_steps[:2]):
-        yield _Part(_wrapped(f"Next: {text}"), 1 - place, _Rank.DETAIL if place else _Rank.ADVICE)
-    if answer.numbers and not answer.described:
-        yield _SPACE
-        yield _heading(NOT_AN_ANSWER)
-        yield from _numbers(answer.numbers)
+    for place, step in enumerate(answer.next_steps[:2]):
+        yield _Part(
+            _wrapped(f"Next: {step.text}"), 1 - place, _Rank.DETAIL if place else _Rank.ADVICE
+        )
     more = len(answer.warnings) - _MOST_WARNINGS
     rest = f"{more} more warning{'s' * (more > 1)} and all" if more > 0 else "All"
     yield _Part([f"{rest} the details are in the report, or shown by --verbose."], 1, _Rank.DETAIL)
@@ -124,19 +149,15 @@ def _heading(text: str) -> _Part:
     return _Part([text], 1, _Rank.OPENING, "bold")
 
 
-def _in_one_remark(remarks: list[str]) -> str:
-    """Join the remarks on what was not searched, and give the reason that leaves out most."""
-    reasons, others = {}, []
-    for remark in remarks:
-        if found := re.fullmatch(r"Not searched, (because .*): (.*)\.", remark):
-            reasons[found[1]] = found[2].split(", ")
-        else:
-            others.append(remark)
-    if names := [name for own in reasons.values() for name in own]:
-        which = names[0] if len(names) == 1 else f"{len(names)} parts"
-        reason = "mainly " * (len(reasons) > 1) + max(reasons, key=lambda why: len(reasons[why]))
-        others.insert(0, f"Not searched: {which}, {reason}.")
-    return " ".join(others)
+def _in_short(finding: Finding) -> str:
+    """Of the parts that were not searched, give the number and the reason that leaves out most."""
+    reasons = finding.values.get("reasons")
+    if not reasons:
+        return finding.text
+    names = [name for own in reasons.values() for name in own]
+    which = names[0] if len(names) == 1 else f"{len(names)} parts"
+    reason = max(reasons, key=lambda why: len(reasons[why]))
+    return f"Not searched: {which}, {'mainly ' * (len(reasons) > 1)}because {reason}."
 
 
 def _ranking(comparison: Comparison) -> Iterator[_Part]:
@@ -153,7 +174,7 @@ def _ranking(comparison: Comparison) -> Iterator[_Part]:
     yield _SPACE
 
 
-def _numbers(numbers: list[KeyNumber]) -> Iterator[_Part]:
+def _numbers(numbers: Sequence[KeyNumber]) -> Iterator[_Part]:
     numbers = numbers[:_MOST_NUMBERS]
     rows = []
     for number in numbers:

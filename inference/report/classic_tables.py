@@ -6,6 +6,7 @@ from schottky_bayes.classical.notation import concise
 from schottky_bayes.classical.records import COLUMNS, UNITS, ClassicalValue
 from schottky_bayes.escape import to_csv
 from schottky_bayes.report.console import new_console, print_table, say, say_remarks
+from schottky_bayes.report.measured_tables import show_measured
 from schottky_bayes.results.classic_result import ClassicResult
 
 _CONDITIONS = {"T\nK": "temperature", "f\nHz": "frequency", "bias\nV": "bias"}
@@ -14,13 +15,14 @@ _CONDITIONS = {"T\nK": "temperature", "f\nHz": "frequency", "bias\nV": "bias"}
 def show_classic(result: ClassicResult) -> None:
     """Print a table for each method, with a row for each curve, and then the remarks."""
     console = new_console()
+    show_measured(console, result.state.measured)
     for method, title in METHODS.items():
         if rows := result.state.select(method):
             print_table(console, title, *_table(rows))
     say(
         console,
-        "1.080(13) means 1.080 +/- 0.013. These errors show only the scatter about each line, "
-        "and are usually far too small.",
+        "1.080(13) means 1.080 +/- 0.013. The errors of the textbook methods show only the scatter "
+        "about each line, and are usually far too small.",
     )
     console.print()
     say_remarks(console, result.notes, result.warnings)

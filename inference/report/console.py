@@ -46,6 +46,7 @@ def print_table(
         table.add_column(Text(header), overflow="fold")
     for row in rows:
         table.add_row(*(Text(printable(cell)) for cell in row))
-    console.print(Text(title, style="bold"))
+    if title:
+        console.print(Text(title, style="bold"))
     console.print(table)
     console.print()

@@ -1,6 +1,5 @@
 """What was read, as text, as JSON and as a picture with the left-out points in grey."""
 
-import re
 from collections import Counter, defaultdict
 from pathlib import Path
 from typing import Any
@@ -10,8 +9,9 @@ import numpy as np
 from schottky_bayes.arrays import Array
 from schottky_bayes.data.cleaning.floor import Floor, estimate_floor
 from schottky_bayes.data.dataset import KIND_NAMES, Curve, Dataset
-from schottky_bayes.data.remarks import printable
+from schottky_bayes.data.remarks import Remark, printable
 from schottky_bayes.plotting.colours import LEFT_OUT, TemperatureColours
+from schottky_bayes.spelling import option
 
 FORMAT_VERSION = 1
 
@@ -71,7 +71,8 @@ def as_text(dataset: Dataset) -> str:
         sources[curve.source].append(_cells(curve, floor))
     notes = defaultdict(list)
     for note in dataset.notes:
-        source = next((s for s in _beginnings(note) if s in sources), "")
+        place = Remark.of(note).where
+        source = next((s for s in (place, place.rpartition(", line ")[0]) if s in sources), "")
         notes[source].append(note[len(source) + 2 :] if source else note)
     lines = []
     for source, rows in sources.items():
@@ -79,17 +80,11 @@ def as_text(dataset: Dataset) -> str:
     lines += [f"Note: {note}" for note in notes[""]]
     if any(curve.temperature is None for curve in dataset):
         lines.append(
-            "Note: a fit needs each curve's temperature. Give --temperature, or put it in the "
-            "file's name, as in iv_300K.csv."
+            f"Note: a fit needs each curve's temperature. Give {option('temperature')}, or put it "
+            "in the file's name, as in iv_300K.csv."
         )
     lines += [f"Warning: {warning}" for warning in dataset.warnings]
     return "\n".join(map(printable, lines)).rstrip()
-
-
-def _beginnings(note: str) -> list[str]:
-    parts = note.split(": ")
-    places = [": ".join(parts[:count]) for count in range(len(parts) - 1, 0, -1)]
-    return [re.sub(r", line \d+$", "", place) for place in places]
 
 
 def _cells(curve: Curve, floor: Floor) -> dict[str, str]:

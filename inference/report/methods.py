@@ -7,16 +7,19 @@ from importlib import resources
 
 import numpy as np
 
-from schottky_bayes.checks.findings import listed
 from schottky_bayes.data.dataset import KIND_NAMES
 from schottky_bayes.escape import latex, printable
+from schottky_bayes.findings import listed
+from schottky_bayes.measured.overview import overview
+from schottky_bayes.measured.records import Measurements
+from schottky_bayes.physics.model import Model
+from schottky_bayes.physics.registry import all_parts
 from schottky_bayes.plotting.fit_charts import kinds_of
-from schottky_bayes.posterior.least_misfit import LEAST_MISFIT
+from schottky_bayes.posterior.least_misfit import LEAST_ERROR, LEAST_MISFIT
 from schottky_bayes.posterior.observations import BRANCH_NAMES
-from schottky_bayes.report.adequacy import best_fit
-from schottky_bayes.results.comparison import Comparison, Search
+from schottky_bayes.results.answer import Answer
+from schottky_bayes.results.comparison import Comparison, Search, best_fit
 from schottky_bayes.results.fit_result import FitResult
-from schottky_bayes.workflow.analyse import LEAST_ERROR
 from schottky_bayes.workflow.search.scope import MOST_COMPONENTS, ODDS_OF_A_COMPONENT
 
 _ALL = 1000
@@ -56,7 +59,7 @@ def _entries() -> dict[str, str]:
 
 def methods(result: FitResult | Comparison) -> Methods:
     fit = best_fit(result)
-    pieces = [*_model(fit), *_noise(fit), *_sampling(fit)]
+    pieces = [*_measured(result.answer.measured), *_model(fit), *_noise(fit), *_sampling(fit)]
     if isinstance(result, Comparison) and result.search:
         pieces += _search(result, result.search)
     elif isinstance(result, Comparison):
@@ -67,9 +70,38 @@ def methods(result: FitResult | Comparison) -> Methods:
         ways = listed(dict.fromkeys(own.log_evidence.method for own in result.fits.values()))
         pieces.append(
             " were fitted to the same points with the same weights, and ranked by their evidence "
-            f"({ways}) with equal prior probabilities. {_bagging(fit)}{result.verdict[0]}"
+            f"({ways}) with equal prior probabilities. {_bagging(fit)}".rstrip()
         )
+    pieces.append(f" {_verdict(result.answer)}")
     return Methods(tuple(pieces))
+
+
+def _verdict(answer: Answer) -> str:
+    """Without the remedies, and without the advice to read the warnings."""
+    return " ".join(
+        own.statement for own in answer.opening if own.code in (answer.verdict, "described")
+    )
+
+
+def _measured(measured: Measurements) -> Iterator[str]:
+    shown = {number.quantity: number for number in overview(measured).numbers}
+    if line := shown.get("n_apparent"):
+        yield (
+            f"The {'apparent barrier and the ' * ('phi_apparent' in shown)}ideality came from a "
+            "least-squares fit of the diode law with a series resistance to the steepest straight "
+            f"part of each semilog curve; at {line.place.temperature:g} K that was the {line.how}. "
+        )
+    if line := shown.get("doping_cv"):
+        what = f"The doping{' and the mean barrier' * ('phi_cv' in shown)} from C-V"
+        yield (
+            f"{what} came from a straight line through the inverse square of the capacitance; at "
+            f"{line.place.temperature:g} K that was the {line.how}. "
+        )
+    if "n_apparent" in shown or "doping_cv" in shown:
+        yield (
+            "The 95 % intervals of these measured numbers hold the noise, the choice of window, "
+            "and the errors of the temperature, the area and the material's constants. "
+        )
 
 
 def _bagging(fit: FitResult) -> str:
@@ -81,7 +113,9 @@ def _bagging(fit: FitResult) -> str:
 
 def _search(comparison: Comparison, search: Search) -> Iterator[str]:
     fit = comparison.best
+    parts = all_parts()
     barriers = {entry.model.partition("+")[0] for entry in search.tried}
+    barriers |= {name for name in search.components if isinstance(parts.get(name), Model)}
     components = set(search.components) - barriers
     yield (
         f" The contact was found by a search over {len(barriers)} barrier model"
@@ -119,13 +153,9 @@ def _search(comparison: Comparison, search: Search) -> Iterator[str]:
         f"and {listed(comparison.fits)} {'were' if len(comparison.fits) > 1 else 'was'} sampled. "
     )
     yield _bagging(fit)
-    if search.left_out:
-        yield f"No contact described all the data, so the fit left out {search.left_out}. "
     yield (
         "The probability of a component is the sum over the contacts that have it. Each headline "
         "interval spans the 95 % intervals of the contacts that fitted about equally well."
-        if search.described
-        else "No contact described the data."
     )
 
 

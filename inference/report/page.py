@@ -2,7 +2,6 @@
 
 import base64
 import math
-import re
 from collections import Counter
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
@@ -12,26 +11,27 @@ from typing import Any
 import jinja2
 
 from schottky_bayes.arrays import Array
-from schottky_bayes.checks.findings import listed
 from schottky_bayes.checks.misfit import size_in_words
+from schottky_bayes.checks.run import fit_to_show
 from schottky_bayes.classical.analysis import Classic
 from schottky_bayes.data.dataset import KIND_NAMES
 from schottky_bayes.escape import printable
+from schottky_bayes.estimate import quoted
+from schottky_bayes.findings import listed
+from schottky_bayes.measured.overview import overview
 from schottky_bayes.physics.derived import quantities
 from schottky_bayes.plotting import symbols
 from schottky_bayes.plotting.charts import Axis, Chart, ChartGroup, Series
 from schottky_bayes.plotting.colours import TemperatureColours
 from schottky_bayes.posterior.observations import BRANCH_NAMES
 from schottky_bayes.priors.parameters import PER_AREA_UNITS
-from schottky_bayes.report import tables
-from schottky_bayes.report.adequacy import NOT_AN_ANSWER
-from schottky_bayes.report.answer import Answer, answer_of
-from schottky_bayes.report.key_numbers import KEY_HEADERS
+from schottky_bayes.report import measured_tables, tables
 from schottky_bayes.report.methods import Methods
 from schottky_bayes.report.spice import Library
-from schottky_bayes.results.comparison import Comparison
-from schottky_bayes.results.estimate import quoted
+from schottky_bayes.results.answer import KEY_HEADERS
+from schottky_bayes.results.comparison import Comparison, best_fit
 from schottky_bayes.results.fit_result import FitResult
+from schottky_bayes.results.listing import entries
 from schottky_bayes.workflow import classical_pairs
 
 
@@ -40,6 +40,7 @@ class Contents:
     fit: FitResult
     comparison: Comparison | None
     classic: Classic
+    measured: list[ChartGroup]
     fits: list[ChartGroup]
     textbook: list[ChartGroup]
     priors: ChartGroup
@@ -49,7 +50,7 @@ class Contents:
 
     @property
     def chart_groups(self) -> list[ChartGroup]:
-        return [*self.fits, *self.residuals, *self.textbook, self.priors]
+        return [*self.measured, *self.fits, *self.residuals, *self.textbook, self.priors]
 
 
 def render(contents: Contents, png: Callable[[str], bytes]) -> str:
@@ -64,26 +65,33 @@ def render(contents: Contents, png: Callable[[str], bytes]) -> str:
     )
     environment.policies["json.dumps_kwargs"] = {"separators": (",", ":"), "allow_nan": False}
     fit, state = contents.fit, contents.fit.state
-    answer = answer_of(contents.comparison or fit)
+    result = contents.comparison or fit
+    answer = result.answer
     return environment.get_template("report.html").render(
         **vars(contents),
         state=state,
         tables=tables,
         answer=answer,
         search=contents.comparison.search if contents.comparison else None,
-        barrier=_barrier_sentence(answer),
+        result=result,
+        measured_tables=measured_tables,
+        overview=overview(answer.measured),
         key_headers=KEY_HEADERS,
-        not_an_answer=NOT_AN_ANSWER,
-        parameter_rows=list(_parameter_rows(fit)),
+        parameter_rows=list(_parameter_rows(result)),
         derived_rows=[
-            [*tables.cells(name, estimate)[:4], _meaning(fit, name)]
-            for name, estimate in fit.derived.items()
+            [*tables.cells(entry.name, entry.estimate)[:4], _meaning(fit, entry.name)]
+            for entry in tables.derived_entries(result)
+        ],
+        notes=[
+            own
+            for own in fit_to_show(state.checks.findings, quotable=answer.quotable)
+            if not own.is_warning
         ],
         fixed=[_constant(fit, name, value) for name, value in state.layout.fixed.items()],
         misfit_rows=list(_misfit_rows(fit)),
         curve_rows=list(_curve_rows(fit)),
         sources=listed(dict.fromkeys(curve.source for curve in fit.data if curve.source), 4),
-        **_classical(fit, contents.classic),
+        **_classical(result, contents.classic),
         charts={
             chart_group.name: list(map(_chart, chart_group.charts))
             for chart_group in contents.chart_groups
@@ -92,21 +100,11 @@ def render(contents: Contents, png: Callable[[str], bytes]) -> str:
     )
 
 
-def _barrier_sentence(answer: Answer) -> str:
-    """The first barrier among the numbers, or the saturation current that stands in for one."""
-    kinds = ("phi_", "i_s")
-    first = next((n for n in answer.numbers if n.name.startswith(kinds)), None)
-    if first is None or not answer.described:
-        return ""
-    at = re.search(r"\[([\d.]+)K]", first.name)
-    name = re.sub(r"barrier$", "barrier height", first.meaning) + (f" at {at[1]} K" if at else "")
-    return f"The {name} is {first.estimate}{', and depends on the model' * first.model_dependent}."
-
-
-def _parameter_rows(fit: FitResult) -> Iterator[list[str]]:
-    for unknown in fit.state.layout.unknowns:
+def _parameter_rows(result: FitResult | Comparison) -> Iterator[list[str]]:
+    found = entries(result)
+    for unknown in best_fit(result).state.layout.unknowns:
         prior = str(unknown.prior) + " (stated)" * unknown.stated
-        yield [*tables.cells(unknown.name, fit.parameters[unknown.name]), prior, unknown.meaning]
+        yield [*tables.cells(unknown.name, found[unknown.name].estimate), prior, unknown.meaning]
 
 
 def _constant(fit: FitResult, name: str, value: float) -> str:
@@ -117,7 +115,8 @@ def _constant(fit: FitResult, name: str, value: float) -> str:
 
 
 def _meaning(fit: FitResult, name: str) -> str:
-    quantity = quantities(fit.state.posterior.contact).get(name.partition("[")[0])
+    known = quantities(fit.state.posterior.contact)
+    quantity = known.get(name) or known.get(name.partition("[")[0])
     return quantity.meaning if quantity else ""
 
 
@@ -142,14 +141,14 @@ def _curve_rows(fit: FitResult) -> Iterator[list[str]]:
         yield [KIND_NAMES[c.kind], temperature, area, str(c.kept.sum()), left_out, c.source]
 
 
-def _classical(fit: FitResult, found: Classic) -> dict[str, Any]:
+def _classical(result: FitResult | Comparison, found: Classic) -> dict[str, Any]:
     def row(pair: classical_pairs.Pair) -> list[str]:
         own = pair.classical
         method = pair.method + (f", {own.temperature:g} K" if own.temperature else "")
         posterior = "{} ({})".format(*quoted(pair.posterior))
         return [pair.name, pair.value + " *" * pair.differs, posterior, own.unit, method]
 
-    paired = classical_pairs.pairs(fit, found)
+    paired = classical_pairs.pairs(result, found)
     near = sorted(
         classical_pairs.near_room_temperature(paired),
         key=lambda p: (p.posterior.unit != "eV", p.name),

@@ -10,6 +10,8 @@ from schottky_bayes.physics.component import ParallelPath
 from schottky_bayes.posterior.observations import Conditions, Observations
 from schottky_bayes.report.spice_card import LEAST_SPAN, SHORT_SPAN, Card, first_card
 from schottky_bayes.report.spice_subcircuit import Subcircuit, Tabulator
+from schottky_bayes.results.answer import Answer
+from schottky_bayes.results.comparison import Comparison, best_fit
 from schottky_bayes.results.fit_result import FitResult
 from schottky_bayes.results.shares import path_draws
 from schottky_bayes.results.state import FitState
@@ -20,6 +22,7 @@ _MOST_SOLVED = 80_000  # draws times points
 _POINTS = 16  # of each branch of each curve
 _FEWEST_POINTS = 6
 _NO_CAPACITANCE = "It has no capacitance. For that, fit C-V data together with the I-V data."
+_NOTABLE_ERROR = 0.05  # K
 _SERVES = 0.02  # the largest error at which the card and a resistor stand for the whole contact
 
 
@@ -32,8 +35,9 @@ class Library:
     draws: str
 
 
-def library(result: FitResult) -> Library | None:
-    """None unless enough forward I-V points were fitted."""
+def library(whole_result: FitResult | Comparison) -> Library | None:
+    """None unless enough forward I-V points were fitted. It is of the first contact."""
+    result, answer = best_fit(whole_result), whole_result.answer
     state = result.state
     data = state.iv_points
     data = data[data.area == state.layout.reference_area]
@@ -45,7 +49,7 @@ def library(result: FitResult) -> Library | None:
     data = data[clear] if enough else data
     at = data[data.thinned(_POINTS)].blocks[0][1]
     count = int(np.clip(_MOST_SOLVED // at.voltage.size, _FEWEST_DRAWS, _MOST_DRAWS))
-    x, forward = state.thinned(count), at.voltage > 0
+    x, forward = state.curves.thinned(count).values, at.voltage > 0
     total, ohmic = _currents(state, at, x)
     model, diode = np.median(total, axis=0), (total - ohmic)[:, forward]
     if not np.all(np.median(diode, axis=0) > 0):
@@ -82,10 +86,16 @@ def library(result: FitResult) -> Library | None:
         f"{_range(at.temperature, 'K')}):",
         f"the card SCHOTTKY, {_errors(alone, model, forward)};",
         *about,
-        *_limits(result, card, data),
+        _against_readings(state, answer),
+        *_limits(card, data),
+        *(["The fit has warnings; read them in the report."] if answer.doubts else []),
     ]
-    heading = [f"schottky-bayes: {result.heading}.", *(f"Data: {s}." for s in _sources(result))]
-    advice = "Each number is one posterior draw. Simulate with each to see a circuit's spread."
+    heading = [f"schottky-bayes: {answer.summary}", answer.caution, answer.stated]
+    heading = [*filter(None, heading), *(f"Data: {source}." for source in _sources(result))]
+    advice = (
+        "Each number is one draw that follows the readings. Simulate with each to see a circuit's "
+        "spread."
+    )
     median, *draws = (
         f"{c.text(n)}\n{part}" for c, n, part in zip(cards, names, parts, strict=True)
     )
@@ -95,6 +105,15 @@ def library(result: FitResult) -> Library | None:
         _comments([*heading, *remarks]) + median,
         _comments([*heading, advice]) + "".join(draws),
     )
+
+
+def _against_readings(state: FitState, answer: Answer) -> str:
+    """A simulator knows nothing of the thermometer's errors, which the residuals leave out."""
+    error = float(np.abs(np.median(state.curves.errors, axis=0)).max())
+    moved = f" The curves were up to {error:.2g} K from their stated temperatures." * (
+        error > _NOTABLE_ERROR
+    )
+    return f"The model against the readings (rms): {answer.closeness}.{moved}"
 
 
 def _currents(state: FitState, at: Conditions, x: Array) -> tuple[Array, Array]:
@@ -140,7 +159,9 @@ def _about(result: FitResult, tabulator: Tabulator, best: Subcircuit) -> list[st
     state, temperatures = result.state, np.array(result.data.temperatures)
     v = np.linspace(table.x.min(), table.x.max(), 25)
     v, t = np.tile(v, temperatures.size), np.repeat(temperatures, v.size)
-    model = np.median(np.exp(tabulator.log_capacitance(state.thinned(_FEWEST_DRAWS), v, t)), axis=0)
+    model = np.median(
+        np.exp(tabulator.log_capacitance(state.curves.thinned(_FEWEST_DRAWS).values, v, t)), axis=0
+    )
     source = (
         "" if result.data.of_kind("cv") else " No C-V data were fitted, so it rests on the doping."
     )
@@ -174,7 +195,7 @@ def _errors(found: Array, model: Array, forward: Array) -> str:
     return " and ".join(f"{_in_words(off[at])} {name}" for name, at in sides.items() if at.any())
 
 
-def _limits(result: FitResult, card: Card, data: Observations) -> list[str]:
+def _limits(card: Card, data: Observations) -> list[str]:
     limits = ["The card describes DC only. Neither it nor the subcircuit has breakdown."]
     span = np.ptp(data.temperature[data.voltage > 0])
     if card.barrier is None:
@@ -195,8 +216,6 @@ def _limits(result: FitResult, card: Card, data: Observations) -> list[str]:
             "ngspice raises the card's IS to 1e-28 unless you set .options epsmin=1e-100."
         )
     limits.append("SPICE adds 1e-12 S across the card's junction unless you lower .options gmin.")
-    if result.warnings:
-        limits.append("The fit has warnings; read them in the report.")
     return limits
 
 

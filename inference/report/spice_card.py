@@ -8,9 +8,9 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy.optimize import least_squares
-from scipy.special import wrightomega
 
 from schottky_bayes.arrays import Array
+from schottky_bayes.measured.diode_line import DiodeLine
 from schottky_bayes.physics import observables
 from schottky_bayes.physics.constants import K_B, nearest_room
 from schottky_bayes.posterior.observations import Conditions
@@ -43,12 +43,11 @@ class Card:
         if self.barrier is not None:
             activation = self.barrier * rise / (K_B * temperature * self.nominal)
             exponent = exponent + 2 * np.log(temperature / self.nominal) + activation
-        slope, i_s = self.n * K_B * temperature, np.exp(exponent)
-        if self.log_rs is None:
-            return np.asarray(np.exp(np.minimum(exponent + voltage / slope, 200)) - i_s)
-        r_s = np.exp(self.log_rs) * np.maximum(1 + self.trs1 * rise + self.trs2 * rise**2, 1e-6)
-        omega = wrightomega(exponent + np.log(r_s / slope) + (voltage + i_s * r_s) / slope)
-        return np.asarray(slope / r_s * omega - i_s)
+        r_s = np.zeros(1)
+        if self.log_rs is not None:
+            r_s = np.exp(self.log_rs) * np.maximum(1 + self.trs1 * rise + self.trs2 * rise**2, 1e-6)
+        line = DiodeLine(self.n * K_B * temperature, np.asarray(exponent), r_s)
+        return line.current(voltage)
 
     def text(self, name: str) -> str:
         terms = {"IS": np.exp(self.log_is), "N": self.n}

@@ -4,20 +4,30 @@ import math
 import re
 
 from schottky_bayes.checks.misfit import size_in_words
-from schottky_bayes.escape import latex, to_csv
-from schottky_bayes.physics.constants import nearest_room
+from schottky_bayes.escape import latex, printable, to_csv
+from schottky_bayes.estimate import Estimate, quoted
+from schottky_bayes.findings import listed
+from schottky_bayes.measured.overview import overview
 from schottky_bayes.physics.registry import all_parts
 from schottky_bayes.plotting import symbols
-from schottky_bayes.posterior.layout import Layout, Unknown, name_at
+from schottky_bayes.posterior.layout import Layout, Unknown
 from schottky_bayes.posterior.observations import BRANCH_NAMES
-from schottky_bayes.report.adequacy import NOT_AN_ANSWER
-from schottky_bayes.results.comparison import Comparison, Score
-from schottky_bayes.results.estimate import Estimate, quoted
+from schottky_bayes.results.comparison import Comparison, Score, best_fit
 from schottky_bayes.results.fit_result import FitResult
-from schottky_bayes.results.status import fixed_estimates
+from schottky_bayes.results.listing import Entry, entries
 
 HEADERS = ("parameter", "median", "95 % interval", "unit", "R-hat", "ESS")
-AVERAGE_HEADERS = ("quantity", "median", "95 % interval", "unit", "probability", "models")
+_APPARENT = ("phi_apparent", "n_apparent", "i_s")
+_SYMBOLS = {
+    "phi_apparent": r"Apparent $\phi_b$",
+    "n_apparent": "Apparent $n$",
+    "i_s": "$I_s$",
+    "r_on": "$R_{on}$",
+    "doping_cv": "$N$ from C-V",
+    "phi_cv": r"Mean $\phi_b$ from C-V",
+    "phi_b[mean]": r"Mean $\phi_b$",
+    "phi_b[apparent]": r"Apparent $\phi_b$ of the model",
+}
 
 
 def cells(name: str, estimate: Estimate) -> list[str]:
@@ -26,10 +36,47 @@ def cells(name: str, estimate: Estimate) -> list[str]:
     return [name, *quoted(estimate), estimate.unit, *diagnostics]
 
 
-def parameter_rows(result: FitResult) -> list[list[str]]:
+def parameter_rows(result: FitResult | Comparison) -> list[list[str]]:
     """The rows under `HEADERS` of the fitted parameters, and then of those that the user fixed."""
-    estimates = {**result.parameters, **fixed_estimates(result.state)}
-    return [cells(name, estimate) for name, estimate in estimates.items()]
+    return [
+        cells(e.name, e.estimate) for e in entries(result).values() if e.role in ("fitted", "fixed")
+    ]
+
+
+def about_parameters(result: FitResult | Comparison) -> str:
+    """What must be said beside the rows of the parameters."""
+    if not (isinstance(result, Comparison) and result.answer.quotable):
+        return result.answer.caution
+    rows = entries(result).values()
+    spanning = [e.name for e in rows if e.role == "fitted" and e.basis == "all contacts"]
+    alone = f"are those of {result.best.model} alone, and leave out the doubt about the contact."
+    if not spanning:
+        return f"The intervals {alone}"
+    return f"The intervals of {listed(spanning)} allow for the rival contacts. The others {alone}"
+
+
+def derived_entries(result: FitResult | Comparison) -> list[Entry]:
+    """Without the contact's own semilog lines, which `against_measured` gives."""
+    return [
+        e
+        for e in entries(result).values()
+        if e.role == "derived" and e.name.partition("[")[0] not in _APPARENT
+    ]
+
+
+def against_measured(result: FitResult | Comparison) -> tuple[list[str], list[list[str]]]:
+    """Headers and rows: each measured barrier and ideality beside that of the contact's curve."""
+    rows = [
+        [
+            e.name,
+            "{} ({})".format(*quoted(e.estimate)),
+            "{} ({})".format(*quoted(e.own)),
+            e.own.unit,
+        ]
+        for e in entries(result).values()
+        if e.own and e.basis == "measured" and e.name.partition("[")[0] in _APPARENT[:2]
+    ]
+    return ["quantity", "measured", "the contact's own", "unit"], rows * result.answer.quotable
 
 
 def _known(value: float | None, form: str) -> str:
@@ -56,7 +103,10 @@ def ranking(comparison: Comparison) -> tuple[list[str], list[list[str]]]:
         {
             "model": s.model + ("" if s.converged else " (NOT converged)"),
             "probability": probability(s.probability),
-            "log evidence": behind(
+            # A search ranks by another evidence, which `tried` gives.
+            "log evidence": ""
+            if comparison.search
+            else behind(
                 s, "log_evidence", math.hypot(s.log_evidence_error, best.log_evidence_error)
             ),
             "prediction": behind(s, "prediction", s.prediction_error or best.prediction_error),
@@ -67,16 +117,6 @@ def ranking(comparison: Comparison) -> tuple[list[str], list[list[str]]]:
     ]
     headers = [header for header in rows[0] if any(row[header] for row in rows)]
     return headers, [[row[header] for header in headers] for row in rows]
-
-
-def averages(comparison: Comparison, *, headline: bool = False) -> list[list[str]]:
-    """Rows under `AVERAGE_HEADERS`. The headline keeps one apparent barrier, nearest 300 K."""
-    room = name_at("phi_apparent", nearest_room(comparison.best.data.temperatures))
-    return [
-        [*cells(name, mean.estimate)[:4], probability(mean.probability), ", ".join(mean.models)]
-        for name, mean in comparison.averages.items()
-        if not (headline and name.startswith("phi_apparent") and name != room)
-    ]
 
 
 def components(comparison: Comparison) -> tuple[list[str], list[list[str]]]:
@@ -113,44 +153,72 @@ def error_budget(result: FitResult) -> tuple[list[str], list[list[str]]]:
     return ["quantity", *sources], rows
 
 
-def parameters_csv(result: FitResult) -> str:
+def parameters_csv(result: FitResult | Comparison) -> str:
     numbers = ("median", "sd", "lower", "upper", "unit", "r_hat", "ess")
-    priors = {unknown.name: str(unknown.prior) for unknown in result.state.layout.unknowns}
-    caution = "" if result.state.described else NOT_AN_ANSWER
+    own = ("median", "lower", "upper")
+    priors = {u.name: str(u.prior) for u in best_fit(result).state.layout.unknowns}
     rows = (
-        (name, role, *(getattr(e, n) for n in numbers), prior.get(name), e.status, caution)
-        for role, estimates, prior in (
-            ("fitted", result.parameters, priors),
-            ("derived", result.derived, {}),
-            ("fixed", fixed_estimates(result.state), {}),
+        (
+            *(e.name, e.role, *(getattr(e.estimate, n) for n in numbers), priors.get(e.name)),
+            *(e.estimate.status, result.answer.caution * (e.basis != "measured"), e.basis),
+            *(getattr(e.own, n, None) for n in own),
         )
-        for name, e in estimates.items()
+        for e in entries(result).values()
     )
-    return to_csv(("name", "role", *numbers, "prior", "status", "caution"), rows)
+    headers = ("name", "role", *numbers, "prior", "status", "caution", "basis")
+    return to_csv((*headers, *(f"contact_{n}" for n in own)), rows)
 
 
-def parameters_latex(result: FitResult) -> str:
-    """A tabular that needs no package."""
+def parameters_latex(result: FitResult | Comparison) -> str:
+    """A tabular that needs no package. It holds only what may be quoted."""
+    answer, layout = result.answer, best_fit(result).state.layout
+    found, marks = entries(result), isinstance(result, Comparison)
+    measured = [
+        (f"{_SYMBOLS[n.quantity]}, {n.place.temperature:g} K", n)
+        for n in overview(answer.measured).numbers
+    ]
+    fitted: list[tuple[str, Estimate]] = []
+    if answer.quotable:
+        fitted += [
+            (_SYMBOLS.get(n.name) or latex(n.name), n.estimate)
+            for n in answer.inferred
+            if (n.stands_for or n.name) not in layout.names
+        ]
+        for unknown in layout.unknowns:
+            entry = found[unknown.name]
+            mark = r"$^\dagger$" * (marks and entry.basis == "one contact")
+            fitted.append((f"{symbols.tex(unknown, latex)} {mark}".strip(), entry.estimate))
+    fixed = [
+        (_fixed_symbol(layout, e.name), e.estimate) for e in found.values() if e.role == "fixed"
+    ]
     lines = [
-        f"% {result.heading}: posterior medians and central 95 % intervals.",
+        f"% {printable(answer.summary)}",
         r"\begin{tabular}{llll}",
         r"\hline",
-        r"Parameter & Median & 95\,\% interval & Unit \\",
+        r"Quantity & Value & 95\,\% interval & Unit \\",
         r"\hline",
     ]
-    layout = result.state.layout
-    rows = [(symbols.tex(u, latex), result.parameters[u.name]) for u in layout.unknowns]
-    rows += [(_fixed_symbol(layout, n), e) for n, e in fixed_estimates(result.state).items()]
-    for symbol, estimate in rows:
-        value, interval = map(_latex_numbers, quoted(estimate))
-        unit = symbols.tex_unit(estimate.unit, latex)
-        lines.append(rf"{symbol} & {value} & {interval} & {unit} \\")
+    for title, rows in (
+        ("Measured from the curves", measured),
+        ("Fitted", fitted),
+        ("Fixed", fixed),
+    ):
+        lines += [_across(rf"\emph{{{title}}}")] * bool(rows)
+        for symbol, estimate in rows:
+            value, interval = map(_latex_numbers, quoted(estimate))
+            unit = symbols.tex_unit(estimate.unit, latex)
+            lines.append(rf"{symbol} & {value} & {interval} & {unit} \\")
     lines.append(r"\hline")
-    if not result.state.described:
-        lines.append(rf"\multicolumn{{4}}{{l}}{{{NOT_AN_ANSWER}}} \\")
-    if not result.converged:
-        lines.append(r"\multicolumn{4}{l}{The sampler has not converged: do not quote these.} \\")
+    if marks and answer.quotable:
+        alone = f"From {latex(best_fit(result).model)} alone, without the doubt about the contact."
+        lines.append(_across(rf"$^\dagger$ {alone}"))
+    remarks = [answer.summary * (not answer.quotable), answer.stated]
+    lines += [_across(latex(remark)) for remark in remarks if remark]
     return "\n".join([*lines, r"\end{tabular}", ""])
+
+
+def _across(text: str) -> str:
+    return rf"\multicolumn{{4}}{{p{{0.8\linewidth}}}}{{{text}}} \\"
 
 
 def _fixed_symbol(layout: Layout, name: str) -> str:

@@ -2,13 +2,12 @@
 
 from rich.console import Console
 
+from schottky_bayes.estimate import quoted
 from schottky_bayes.report import tables
-from schottky_bayes.report.adequacy import NOT_AN_ANSWER, best_fit
-from schottky_bayes.report.answer import Answer, answer_of
 from schottky_bayes.report.console import new_console, print_table, say, say_remarks
-from schottky_bayes.report.key_numbers import KEY_HEADERS
-from schottky_bayes.results.comparison import Comparison
-from schottky_bayes.results.estimate import quoted
+from schottky_bayes.report.measured_tables import show_measured
+from schottky_bayes.results.answer import KEY_HEADERS
+from schottky_bayes.results.comparison import Comparison, best_fit
 from schottky_bayes.results.fit_result import FitResult
 from schottky_bayes.workflow import classical_pairs
 
@@ -16,38 +15,34 @@ _MOST_REASONS = 3
 
 
 def show(result: FitResult | Comparison) -> None:
-    console, answer, fit = new_console(), answer_of(result), best_fit(result)
-    say(console, " ".join(answer.opening), "bold")
+    console, answer, fit = new_console(), result.answer, best_fit(result)
+    show_measured(console, answer.measured)
+    say(console, answer.summary, "bold")
     for line in answer.leaders:
         say(console, f"  {line}")
     console.print()
     if isinstance(result, Comparison):
-        _comparison(console, result, answer)
-    title = fit.heading if answer.described else f"{fit.heading}. {NOT_AN_ANSWER}"
-    print_table(console, title, tables.HEADERS, tables.parameter_rows(fit))
-    if fit.state.checks.budgets:
+        print_table(console, "Ranking", *tables.ranking(result))
+    if answer.inferred:
+        print_table(console, answer.about_inferred, KEY_HEADERS, (n.cells for n in answer.inferred))
+    if isinstance(result, Comparison) and answer.mechanisms:
+        print_table(console, "Barrier models and components", *tables.components(result))
+    say(
+        console, f"The parameters of {fit.model}. {tables.about_parameters(result)}".strip(), "bold"
+    )
+    print_table(console, "", tables.HEADERS, tables.parameter_rows(result))
+    if answer.budget:
         print_table(console, "Error budget (shares of the variance)", *tables.error_budget(fit))
     if fit is result:
         _classical(console, fit)
-    say_remarks(console, [*fit.notes, *answer.left_out], fit.warnings)
+    notes = [answer.stated, *fit.state.checks.notes, *(own.text for own in answer.left_out)]
+    say_remarks(console, filter(None, notes), answer.warnings)
     for step in answer.next_steps:
-        say(console, f"Next: {step}")
+        say(console, f"Next: {step.text}")
     if isinstance(result, Comparison):
         console.print("\nVerdict", style="bold")
         for sentence in result.verdict:
             say(console, sentence)
-
-
-def _comparison(console: Console, result: Comparison, answer: Answer) -> None:
-    print_table(console, "Ranking", *tables.ranking(result))
-    if not answer.described:
-        return
-    if result.search:
-        rows = [number.cells for number in answer.numbers]
-        print_table(console, answer.about_numbers, KEY_HEADERS, rows)
-        print_table(console, "Barrier models and components", *tables.components(result))
-    elif averages := tables.averages(result, headline=True):
-        print_table(console, "Barriers averaged over the models", tables.AVERAGE_HEADERS, averages)
 
 
 def _classical(console: Console, result: FitResult) -> None:
@@ -73,7 +68,7 @@ def _classical(console: Console, result: FitResult) -> None:
         first = [pair.name, posterior] if pair.name != previous else ["", ""]
         rows.append([*first, pair.value + " *" * pair.differs, method])
         previous = pair.name
-    headers = ["quantity", "posterior (95 %)", "classical", "method"]
+    headers = ["quantity", "here (95 %)", "classical", "method"]
     print_table(console, "Beside the classical methods", headers, rows)
     if explained:
         say(console, "* lies outside the interval. The report gives every reason; among them:")

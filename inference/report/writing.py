@@ -11,18 +11,19 @@ from schottky_bayes.atomic import replacing
 from schottky_bayes.plotting import fit_charts, marginals
 from schottky_bayes.plotting.branch_charts import branch_chart_group
 from schottky_bayes.plotting.charts import ChartGroup, chart_group_csv
+from schottky_bayes.plotting.measured_charts import measured_chart_groups
 from schottky_bayes.plotting.pictures import Draws, Picture
 from schottky_bayes.plotting.textbook_charts import textbook_chart_groups
-from schottky_bayes.report import page, spice, tables
-from schottky_bayes.report.adequacy import best_fit
+from schottky_bayes.report import measured_tables, page, spice, tables
 from schottky_bayes.report.drawing_process import start_drawing
 from schottky_bayes.report.methods import methods
-from schottky_bayes.results.comparison import Comparison
+from schottky_bayes.results.comparison import Comparison, best_fit
 from schottky_bayes.results.fit_result import FitResult
 from schottky_bayes.results.shares import shares_csv
 from schottky_bayes.sampling.driver import Progress, silent
 from schottky_bayes.storage.folder import record
 from schottky_bayes.workflow import classical_pairs
+from schottky_bayes.workflow.measuring import restored
 
 _PRINT_DPI = 300
 _FIT_DPI = 200
@@ -38,7 +39,7 @@ def write_report(
     """report.html, the files for a paper and a circuit, and the fit and corner plot as PNG.
 
     `formats` ("pdf", "svg", "png") adds every figure in each, with its numbers as CSV. A
-    comparison's tables and figures are those of its best model.
+    comparison's figures are those of its best model.
     """
 
     def write(name: str, content: str | bytes) -> None:
@@ -78,8 +79,9 @@ def write_report(
         if chart_group not in fits:
             order(chart_group)
         write(f"figures/{chart_group.name}.csv", chart_group_csv(chart_group))
-    write("parameters.csv", tables.parameters_csv(fit))
-    write("parameters.tex", tables.parameters_latex(fit))
+    write("parameters.csv", tables.parameters_csv(result))
+    write("parameters.tex", tables.parameters_latex(result))
+    write(measured_tables.FILE, measured_tables.measured_csv(result.answer.measured))
     write("methods.tex", contents.methods.tex)
     write("references.bib", contents.methods.bibtex)
     if shares:
@@ -105,6 +107,7 @@ def _contents(
         fit=fit,
         comparison=comparison,
         classic=found,
+        measured=measured_chart_groups(restored(fit.data), fit.state.measured),
         fits=fits,
         textbook=textbook_chart_groups(fit, found),
         priors=marginals.prior_chart_group(fit),
@@ -112,5 +115,5 @@ def _contents(
         if comparison and len(comparison.fits) > 1
         else [],
         methods=methods(result),
-        spice=spice.library(fit),
+        spice=spice.library(result),
     )

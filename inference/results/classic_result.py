@@ -1,12 +1,17 @@
 """The textbook estimates as a result of their own."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING
 
 from schottky_bayes.classical.analysis import Classic
 from schottky_bayes.classical.notation import concise
 from schottky_bayes.classical.records import COLUMNS, ClassicalValue
+from schottky_bayes.data.dataset import Dataset
+from schottky_bayes.estimate import Estimate
+from schottky_bayes.measured.overview import overview
 from schottky_bayes.results.fit_result import html_block
+from schottky_bayes.spelling import Keywords, spelling_as
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -22,6 +27,18 @@ class ClassicResult:
     """Reasons to doubt the data or the constants."""
     state: Classic = field(kw_only=True)
     """The package's own record of the analysis. It is not public, and may change."""
+    data: Dataset = field(kw_only=True)
+
+    @property
+    def measured(self) -> Mapping[str, Estimate]:
+        """The measured numbers with their 95 % intervals, the same as in a `FitResult`."""
+        return self.state.measured.numbers
+
+    @property
+    def not_measured(self) -> Mapping[str, str]:
+        """For each measured number that the curves do not give, the reason."""
+        with spelling_as(Keywords()):
+            return self.state.measured.reasons
 
     @property
     def table(self) -> tuple[ClassicalValue, ...]:
@@ -65,7 +82,8 @@ class ClassicResult:
 
     def __repr__(self) -> str:
         table = self._shown().to_string(index=False, na_rep="", float_format="{:.4g}".format)
-        return "\n".join([table, *self.remarks])
+        measured = (f"Measured {n.name}: {n}" for n in overview(self.state.measured).numbers)
+        return "\n".join([*measured, table, *self.remarks])
 
     def _repr_html_(self) -> str:
         table = self._shown().to_html(index=False, na_rep="", float_format="{:.4g}".format)

@@ -1,18 +1,20 @@
 """The result of comparing models on one data set."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, field
+from functools import cached_property
 from typing import TYPE_CHECKING
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from schottky_bayes.arrays import Array, evenly
-from schottky_bayes.boundary.calls import public
 from schottky_bayes.checks.next_measurement import Suggestion
 from schottky_bayes.data.dataset import Kind
-from schottky_bayes.results.estimate import Estimate
-from schottky_bayes.results.fit_result import FitResult, band_frame, grid, html_block
+from schottky_bayes.estimate import Estimate
+from schottky_bayes.public import public
+from schottky_bayes.results.answer import Answer
+from schottky_bayes.results.fit_result import FitResult, answer_html, band_frame, grid
 from schottky_bayes.results.shares import share_draws, share_frame
 from schottky_bayes.results.state import FitState
 
@@ -94,6 +96,8 @@ class Search:
     """The data that no contact described and that were not fitted. It is empty if none."""
     described: bool
     """False if no contact describes the data, in which case there is no headline."""
+    not_searched: Mapping[str, Sequence[str]] = field(default_factory=dict)
+    """For each reason in `notes`, the parts that it kept out of the search."""
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -118,6 +122,25 @@ class Comparison:
     """The measurements that would help most, each with `measurement`, `gain` and `parameter`."""
     search: Search | None = None
     """The package's own record of `analyse`. It is not public, and may change."""
+    stored_answer: Answer | None = field(default=None, kw_only=True)
+    """The answer of a loaded result. It is not public, and may change."""
+
+    @cached_property
+    def answer(self) -> Answer:
+        """What every output says. It is not public, and may change."""
+        from schottky_bayes.results.answering import answer_of
+
+        return self.stored_answer or answer_of(self)
+
+    @property
+    def measured(self) -> Mapping[str, Estimate]:
+        """The numbers that are read from the curves with no model, as in a `FitResult`."""
+        return self.best.measured
+
+    @property
+    def not_measured(self) -> Mapping[str, str]:
+        """For each measured number that the curves do not give, the reason."""
+        return self.best.not_measured
 
     @property
     def components(self) -> Mapping[str, float]:
@@ -129,7 +152,8 @@ class Comparison:
         """From `analyse`: the numbers to quote, those that the contacts agree on first.
 
         Each has `median`, `lower`, `upper`, `unit` and `model_dependent`. The names are those of
-        `averages`. It is empty if no contact describes the data.
+        `averages`, and the apparent barriers and the ideality are the measured ones. It is empty if
+        no contact describes the data, or if the sampler has not converged.
         """
         return self.search.headline if self.search else {}
 
@@ -237,12 +261,16 @@ class Comparison:
         return {self.fits[score.model].state: score.probability for score in likely}
 
     def __repr__(self) -> str:
-        lines = [f"{score.model}: probability {score.probability:.3g}" for score in self.ranking]
-        return "\n".join([*lines, *self.verdict])
+        ranking = [f"{score.model}: probability {score.probability:.3g}" for score in self.ranking]
+        return "\n".join([*self.answer.lines(), *(() if self.search else ranking)])
 
     def _repr_html_(self) -> str:
-        table = self.to_dataframe().to_html(float_format="{:.2f}".format)
-        return html_block("Model comparison", table, list(self.verdict))
+        ranking = self.to_dataframe().to_html(float_format="{:.2f}".format)
+        return answer_html(self.answer) + ("" if self.search else ranking)
+
+
+def best_fit(result: FitResult | Comparison) -> FitResult:
+    return result.best if isinstance(result, Comparison) else result
 
 
 def mixed(draws: Sequence[Array], weights: Sequence[float]) -> Array:

@@ -3,22 +3,25 @@
 import html
 from collections.abc import Mapping
 from dataclasses import asdict, dataclass, field
+from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from schottky_bayes.arrays import QUANTILES, Array
-from schottky_bayes.boundary.calls import public
 from schottky_bayes.data.dataset import Dataset, Kind
 from schottky_bayes.errors import InputError
+from schottky_bayes.estimate import Estimate
+from schottky_bayes.public import public
+from schottky_bayes.results.answer import KEY_HEADERS, Answer
 from schottky_bayes.results.arviz_groups import arviz_groups
-from schottky_bayes.results.estimate import Estimate, rounded
 from schottky_bayes.results.shares import share_draws, share_frame
 from schottky_bayes.results.state import FitState
 from schottky_bayes.results.status import fixed_estimates
 from schottky_bayes.sampling import arviz_bridge
 from schottky_bayes.sampling.evidence import Evidence
+from schottky_bayes.spelling import Keywords, spelling_as
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -45,15 +48,41 @@ class FitResult:
     state: FitState = field(kw_only=True)
     """The package's own record of the fit. It is not public, and may change."""
 
+    stored_answer: Answer | None = field(default=None, kw_only=True)
+    """The answer of a loaded result. It is not public, and may change."""
+
+    @cached_property
+    def answer(self) -> Answer:
+        """What every output says. It is not public, and may change."""
+        from schottky_bayes.results.answering import answer_of
+
+        return self.stored_answer or answer_of(self)
+
+    @property
+    def measured(self) -> Mapping[str, Estimate]:
+        """The numbers that are read from the curves with no model, such as `phi_apparent[300K]`.
+
+        Each also has `how`, its window or criterion in words.
+        """
+        return self.state.measured.numbers
+
+    @property
+    def not_measured(self) -> Mapping[str, str]:
+        """For each measured number that the curves do not give, the reason."""
+        with spelling_as(Keywords()):
+            return self.state.measured.reasons
+
     @property
     def warnings(self) -> list[str]:
         """Reasons to doubt the result, each with what to do about it."""
-        return [finding.text for finding in self.state.checks.findings if finding.is_warning]
+        with spelling_as(Keywords()):
+            return self.state.checks.warnings
 
     @property
     def notes(self) -> list[str]:
         """What was understood and assumed."""
-        return [finding.text for finding in self.state.checks.findings if not finding.is_warning]
+        with spelling_as(Keywords()):
+            return self.state.checks.notes
 
     @public
     def to_dataframe(self, *, derived: bool = False, fixed: bool = False) -> "pd.DataFrame":
@@ -96,6 +125,9 @@ class FitResult:
         self, voltage: ArrayLike, temperature: ArrayLike, kind: Kind = "iv"
     ) -> "pd.DataFrame":
         """The model's median and 95 % band, without measurement noise.
+
+        The curve is the one that follows the readings, and its band includes any systematic
+        residual. Beyond the measured range, the band assumes that the model still holds.
 
         Args:
             voltage: One or more voltages in V, with forward bias positive.
@@ -145,19 +177,23 @@ class FitResult:
         return share_frame(at, share_draws(self.state, at, self.state.thinned()))
 
     def __repr__(self) -> str:
-        lines = [f"{name}: {estimate}" for name, estimate in self.parameters.items()]
-        warnings = [f"Warning: {text}" for text in self.warnings]
-        return "\n".join([self.heading, *lines, *warnings])
+        return "\n".join(self.answer.lines())
 
     @property
     def heading(self) -> str:
         return f"{self.model} fit, {'converged' if self.converged else 'NOT converged'}"
 
     def _repr_html_(self) -> str:
-        frame = self.to_dataframe().drop(columns="sd")
-        frame[["median", "lower", "upper"]] = [rounded(e) for e in self.parameters.values()]
-        table = frame.to_html(formatters={"r_hat": "{:.3f}".format, "ess": "{:.0f}".format})
-        return html_block(self.heading, table, self.warnings)
+        return answer_html(self.answer)
+
+
+def answer_html(answer: Answer) -> str:
+    import pandas as pd
+
+    rows = [number.cells for number in (*answer.main_measured, *answer.inferred)]
+    table = pd.DataFrame(rows, columns=list(KEY_HEADERS)).to_html(index=False) if rows else ""
+    with spelling_as(Keywords()):
+        return html_block(answer.summary, table, answer.remarks)
 
 
 def html_block(heading: str, table: str, lines: list[str]) -> str:

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
 from schottky_bayes.arrays import Array
-from schottky_bayes.results.estimate import Estimate
+from schottky_bayes.estimate import Estimate
 from schottky_bayes.results.fit_result import estimate_frame, html_block
 
 if TYPE_CHECKING:

@@ -6,13 +6,14 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
+from scipy.special import ndtri
 
 from schottky_bayes.arrays import Array, evenly
 from schottky_bayes.checks.misfit import describes_data
 from schottky_bayes.checks.run import Checks
-from schottky_bayes.data.cleaning.rules import faults
-from schottky_bayes.data.dataset import KIND_NAMES, Curve, Dataset, Kind
+from schottky_bayes.data.dataset import KIND_NAMES, Curve, Dataset, Kind, faults
 from schottky_bayes.errors import InputError, unknown_name
+from schottky_bayes.measured.records import Measurements
 from schottky_bayes.physics.assembling import contact_of, switched_on
 from schottky_bayes.physics.contact import Contact
 from schottky_bayes.physics.depletion import DEPLETION_CONSTANTS
@@ -21,11 +22,12 @@ from schottky_bayes.posterior.layout import Layout
 from schottky_bayes.posterior.likelihood import Posterior
 from schottky_bayes.posterior.noise import Noise
 from schottky_bayes.posterior.observations import KINDS, Conditions, Observations
-from schottky_bayes.posterior.prediction import Predictor
 from schottky_bayes.posterior.settings import Settings
 from schottky_bayes.priors.parameters import COMMON
+from schottky_bayes.results.curve_draws import CurveDraws, curve_draws
 
 _PREDICTION_DRAWS = 400
+_MISFITS = 21
 
 
 @dataclass(frozen=True)
@@ -66,6 +68,7 @@ class FitState:
     command: str
     """The command or call that repeats the fit."""
     interrupted: bool
+    measured: Measurements
     contact: Contact | None = None
     """None in a loaded result, whose contact is found by its name."""
 
@@ -119,11 +122,28 @@ class FitState:
     def can_predict_capacitance(self) -> bool:
         return all(name in self.layout for name in ("phi_b", "area", *DEPLETION_CONSTANTS))
 
+    @cached_property
+    def curves(self) -> CurveDraws:
+        """What every drawn or predicted curve comes from."""
+        return curve_draws(self.posterior, self.best, self.coordinates, self.settings.thermometer)
+
+    def rms(self, branch: str) -> float:
+        """The reported residual of a branch."""
+        return next(m.rms for m in self.checks.misfits if m.branch == branch)
+
     def predicted(self, voltage: Array, temperature: Array, kind: Kind) -> Array:
-        """Draws of the observable, (draws, points), for the first contact measured that way."""
-        at = self.conditions(voltage, temperature, kind)
-        predict = Predictor(self.posterior.contact, self.posterior.layout, at, as_read=False)
-        return predict.many(self.thinned())
+        """Draws of the observable, (draws, points), for the first contact measured that way.
+
+        They are spread further by the systematic part of the residuals, if there is one.
+        """
+        draws = self.curves.predicted(self.conditions(voltage, temperature, kind))
+        misfit = {m.branch: m.systematic for m in self.checks.misfits if m.temperature is None}
+        ahead, behind = ("forward", "reverse") if kind == "iv" else (kind, kind)
+        size = np.where(voltage < 0, misfit.get(behind, 0.0), misfit.get(ahead, 0.0))
+        if not size.any():
+            return draws
+        scores = ndtri((np.arange(_MISFITS) + 0.5) / _MISFITS)[:, None, None]
+        return np.asarray(draws * np.exp(scores * size)).reshape(-1, voltage.size)
 
     def conditions(self, voltage: Array, temperature: Array, kind: Kind = "iv") -> Conditions:
         """These points on the first contact measured that way, if the fit can predict them."""

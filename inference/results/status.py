@@ -8,9 +8,9 @@ import numpy as np
 
 from schottky_bayes.arrays import Array, evenly
 from schottky_bayes.checks.identifiability import Identifiability
+from schottky_bayes.estimate import Estimate, Status
 from schottky_bayes.posterior.likelihood import Posterior
 from schottky_bayes.priors.parameters import PER_AREA_UNITS
-from schottky_bayes.results.estimate import Estimate, Status
 from schottky_bayes.results.state import FitState
 
 if TYPE_CHECKING:

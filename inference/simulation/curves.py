@@ -17,6 +17,7 @@ from schottky_bayes.physics.assembling import ContactLike, contact_of
 from schottky_bayes.posterior.settings import Settings, bounded, whole_number
 from schottky_bayes.simulation.device import SimulatedDevice, device_of
 from schottky_bayes.simulation.files import write_simulation
+from schottky_bayes.spelling import option
 
 DEFAULT_SWEEP = "-1:1:101"
 _MOST_POINTS = 1_000_000
@@ -86,20 +87,22 @@ def simulate(
     """
     kelvins = _temperatures(temperatures)
     asked: dict[Kind, Array] = {
-        "iv": _sweep(DEFAULT_SWEEP if voltage is None else voltage, "--voltage"),
-        "cv": _sweep(cv_voltage, "--cv-voltage"),
-        "rac": _sweep(rac_voltage, "--rac-voltage"),
+        "iv": _sweep(DEFAULT_SWEEP if voltage is None else voltage, option("voltage")),
+        "cv": _sweep(cv_voltage, option("cv_voltage")),
+        "rac": _sweep(rac_voltage, option("rac_voltage")),
     }
     sweeps = {kind: volts for kind, volts in asked.items() if volts.size}
     if not sweeps:
-        raise InputError("There is no sweep to simulate. Give --voltage or --cv-voltage.")
+        raise InputError(
+            f"There is no sweep to simulate. Give {option('voltage')} or {option('cv_voltage')}."
+        )
     errors = {
-        "current_noise": bounded(current_noise, "--current-noise", 0, 0.5, " (0.01 is 1 %)"),
-        "current_floor": bounded(current_floor, "--current-floor", 0, 1, " A"),
+        "current_noise": bounded(current_noise, option("current_noise"), 0, 0.5, " (0.01 is 1 %)"),
+        "current_floor": bounded(current_floor, option("current_floor"), 0, 1, " A"),
         "capacitance_noise": bounded(
-            capacitance_noise, "--capacitance-noise", 0, 0.5, " (0.01 is 1 %)"
+            capacitance_noise, option("capacitance_noise"), 0, 0.5, " (0.01 is 1 %)"
         ),
-        "thermometer": bounded(thermometer, "--thermometer", 0, 20, " K"),
+        "thermometer": bounded(thermometer, option("thermometer"), 0, 20, " K"),
     }
     given = {"material": material, "face": face, "doping": doping, "fix": parameters, "seed": seed}
     settings = Settings.from_mapping(given)
@@ -175,13 +178,15 @@ def _beyond_validity(
 def _temperatures(given: Any) -> list[float]:
     listed = given.split(",") if isinstance(given, str) else np.ravel(np.array(given, object))
     kelvins = [
-        bounded(item, "--temperature", 1, HOTTEST, " K")
+        bounded(item, option("temperature"), 1, HOTTEST, " K")
         if isinstance(item, numbers.Real) or item is None
         else round(ReadOptions(temperature=item).kelvin or 0.0, 9)
         for item in listed
     ]
     if not kelvins or len(set(kelvins)) < len(kelvins):
-        raise InputError("Give one or more temperatures, each once, as in --temperature 250,300.")
+        raise InputError(
+            f"Give one or more temperatures, each once, as in {option('temperature', '250,300')}."
+        )
     return kelvins
 
 

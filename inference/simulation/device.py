@@ -9,11 +9,12 @@ from schottky_bayes.data.dataset import Curve, Dataset, Kind
 from schottky_bayes.errors import InputError
 from schottky_bayes.physics.assembling import catalogue
 from schottky_bayes.physics.contact import Contact
-from schottky_bayes.posterior.assembly import check_value
+from schottky_bayes.posterior.assembly import check_value, option_of
 from schottky_bayes.posterior.selection import Selection, check_names, select
 from schottky_bayes.posterior.settings import Settings
 from schottky_bayes.priors import Parameter
 from schottky_bayes.priors.parameters import CONSTANTS, NOISE_SCALES
+from schottky_bayes.spelling import option
 
 
 @dataclass(frozen=True)
@@ -48,7 +49,9 @@ def device_of(
     for name, value in settings.fix.items():
         check_value(catalogue(contact)[name], value)
     if area is not None and "area" in settings.fix:
-        raise InputError("The area is given twice. Use one of --area and --fix.")
+        raise InputError(
+            f"The area is given twice. Use one of {option('area')} and {option('fix')}."
+        )
     given = settings.constants() | ({} if area is None else {"area": area})
     temperatures = list(temperatures)
     if "i_s" in given and len(temperatures) > 1:
@@ -92,7 +95,7 @@ def _selection(
 
 def _mend(parameter: Parameter, settings: Settings) -> str:
     if parameter.flag and parameter.flag != "--material":
-        return f"{parameter.flag} VALUE"
+        return option_of(parameter, "VALUE")
     if parameter.is_constant and not settings.material:
-        return "--material NAME"
-    return f"--fix {parameter.name}=VALUE"
+        return option("material", "NAME")
+    return option("fix", f"{parameter.name}=VALUE")

@@ -6,8 +6,9 @@ from dataclasses import asdict
 from typing import Any
 
 from schottky_bayes.errors import InputError
-from schottky_bayes.results.estimate import Estimate
+from schottky_bayes.estimate import Estimate
 from schottky_bayes.results.fit_result import FitResult
+from schottky_bayes.storage import answers
 
 FORMAT_VERSION = 1
 
@@ -45,8 +46,10 @@ def summary(result: FitResult) -> dict[str, Any]:
         "model": result.model,
         "converged": result.converged,
         "describes_data": state.described,
-        "warnings": result.warnings,
-        "notes": result.notes,
+        **answers.measured_keys(state.measured),
+        "answer": answers.answer_entry(result.answer),
+        "warnings": state.checks.warnings,
+        "notes": state.checks.notes,
         "parameters": {name: estimate_entry(e) for name, e in result.parameters.items()},
         "derived": {name: estimate_entry(e) for name, e in result.derived.items()},
         "log_evidence": asdict(result.log_evidence),

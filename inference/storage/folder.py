@@ -9,6 +9,7 @@ from pathlib import Path
 
 from schottky_bayes.atomic import files_in, not_replaceable, replacing_together, write_text
 from schottky_bayes.errors import InputError
+from schottky_bayes.spelling import option
 
 UNFINISHED = ".unfinished"
 """The folder in which a run keeps what it needs to go on after an interruption."""
@@ -23,15 +24,15 @@ def check_folder_is_free(folder: Path, *, overwrite: bool, names: Iterable[str] 
     taken = [name for name in names if (folder / name).exists()]
     if taken and not overwrite:
         raise InputError(
-            f"{folder} already holds results ({taken[0]}). Choose another --out, or add "
-            "--overwrite to replace them."
+            f"{folder} already holds results ({taken[0]}). Choose another {option('out')}, or add "
+            f"{option('overwrite', True)} to replace them."
         )
     existing = next(path for path in (folder, *folder.absolute().parents) if path.exists())
     try:
         tempfile.TemporaryFile(dir=existing).close()
     except OSError as error:
         raise InputError(
-            f"{folder}: cannot write there ({error.strerror}). Choose another --out."
+            f"{folder}: cannot write there ({error.strerror}). Choose another {option('out')}."
         ) from None
     for path in {*(folder / name for name in taken), *(_earlier(folder) if taken else ())}:
         try:

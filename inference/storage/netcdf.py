@@ -13,33 +13,36 @@ from schottky_bayes import priors
 from schottky_bayes.arrays import Array
 from schottky_bayes.atomic import write_bytes
 from schottky_bayes.checks.budget import Budget
-from schottky_bayes.checks.findings import Finding
 from schottky_bayes.checks.misfit import Misfit
 from schottky_bayes.checks.next_measurement import Suggestion
 from schottky_bayes.checks.run import Checks
 from schottky_bayes.data.dataset import Curve, Dataset
 from schottky_bayes.errors import InputError
+from schottky_bayes.estimate import Estimate
+from schottky_bayes.findings import Finding
 from schottky_bayes.physics.registry import known_parameters
 from schottky_bayes.posterior.layout import Layout, Unknown
 from schottky_bayes.posterior.noise import Noise
 from schottky_bayes.posterior.settings import Settings
 from schottky_bayes.results.arviz_groups import Group, Variable, arviz_groups
-from schottky_bayes.results.estimate import Estimate
 from schottky_bayes.results.fit_result import FitResult
 from schottky_bayes.results.state import FitState, Profile
 from schottky_bayes.results.status import marked
 from schottky_bayes.sampling.evidence import Evidence
+from schottky_bayes.storage import answers, earlier_releases
 from schottky_bayes.storage.documents import FORMAT_VERSION, check_version
+from schottky_bayes.workflow.measuring import measured_again
 
 _DESCRIPTION = "schottky_bayes"
 """An attribute of constant_data: JSON that holds everything but the arrays."""
-_CURVE_FACTS = ("kind", "temperature", "per_area", "area", "frequency", "source", "number")
+_CURVE_FACTS = ("kind", "temperature", "per_area", "area", "frequency", "source", "number", "fault")
 _OPTIONAL_COLUMNS = ("conductance", "uncertainty")
 
 
 def write(result: FitResult, path: Path, *, draws_only: bool = False) -> None:
-    """`draws_only` leaves out the groups that only arviz needs."""
+    """`draws_only` leaves out the answer, and the groups that only arviz needs."""
     groups = arviz_groups(result, draws_only=draws_only)
+    answer = {} if draws_only else {"answer": answers.answer_entry(result.answer)}
     reasons = sorted({str(reason) for curve in result.data for reason in curve.left_out} | {""})
     columns: dict[str, Variable] = {
         name: (("point",), v, {}) for name, v in _columns(result.data, reasons).items()
@@ -53,7 +56,7 @@ def write(result: FitResult, path: Path, *, draws_only: bool = False) -> None:
             for name, values in asdict(result.state.noise).items()
             if values is not None
         },
-        attributes={_DESCRIPTION: json.dumps(_description(result, reasons))},
+        attributes={_DESCRIPTION: json.dumps(_description(result, reasons) | answer)},
     )
     write_bytes(path, _netcdf_bytes(groups))
 
@@ -170,6 +173,7 @@ def _description(result: FitResult, reasons: list[str]) -> dict[str, Any]:
         "versions": dict(state.versions),
         "command": state.command,
         "interrupted": state.interrupted,
+        "measured": asdict(state.measured),
     }
 
 
@@ -195,18 +199,29 @@ def _restored(description: dict[str, Any], arrays: dict[str, dict[str, Array]]) 
     layout = Layout(
         tuple(unknowns), description["fixed"], description["reference_area"], known_parameters()
     )
+    data = _dataset(description, arrays["observed_data"])
+    settings = Settings.from_mapping(description["settings"])
+    if "measured" in description:
+        measured = answers.read_measured(description["measured"])
+    else:
+        data = earlier_releases.with_faults(data)
+        measured = measured_again(data, settings)
     state = FitState(
         name=description["model"],
-        data=_dataset(description, arrays["observed_data"]),
+        data=data,
+        measured=measured,
         values=np.column_stack([arrays["posterior"][name].ravel() for name in layout.names]),
-        settings=Settings.from_mapping(description["settings"]),
+        settings=settings,
         layout=layout,
         floors=tuple(description["floors"]),
         noise=Noise(**arrays["constant_data"]),
         best=np.array(description["best"]),
         log_density=arrays["sample_stats"]["lp"],
         checks=Checks(
-            tuple(Finding(**entry) for entry in checks["findings"]),
+            tuple(
+                Finding(**entry) if "code" in entry else earlier_releases.finding_of(entry)
+                for entry in checks["findings"]
+            ),
             tuple(Misfit(**entry) for entry in checks["misfits"]),
             tuple(Suggestion(**entry) for entry in checks["suggestions"]),
             tuple(Budget(**entry) for entry in checks.get("budgets", ())),
@@ -224,4 +239,7 @@ def _restored(description: dict[str, Any], arrays: dict[str, dict[str, Array]]) 
         Evidence(**description["log_evidence"]),
         arrays["posterior"],
         state=state,
+        stored_answer=answers.read_answer(description["answer"], measured)
+        if "answer" in description
+        else None,
     )

@@ -8,10 +8,10 @@ from typing import Any
 from schottky_bayes.atomic import files_in, write_text
 from schottky_bayes.checks.next_measurement import Suggestion
 from schottky_bayes.errors import InputError
+from schottky_bayes.estimate import Estimate
 from schottky_bayes.results.comparison import Average, Comparison, Headline, Score, Search, Tried
-from schottky_bayes.results.estimate import Estimate
 from schottky_bayes.results.fit_result import FitResult
-from schottky_bayes.storage import documents, netcdf
+from schottky_bayes.storage import answers, documents, netcdf
 from schottky_bayes.storage.folder import UNFINISHED, record, replacing_results
 from schottky_bayes.storage.naming import folder_names
 
@@ -37,7 +37,7 @@ def write_numbers(result: FitResult | Comparison, folder: Path) -> None:
 
 
 def load(path: str | Path) -> FitResult | Comparison:
-    """Open a saved fit or comparison. Its notes and warnings are worded as they were saved.
+    """Open a saved fit or comparison.
 
     Args:
         path: The folder that `save` or a command wrote, or one of its files.
@@ -78,6 +78,8 @@ def _read_fit(folder: Path) -> FitResult:
 def _comparison_document(comparison: Comparison) -> dict[str, Any]:
     return {
         "format_version": documents.FORMAT_VERSION,
+        **answers.measured_keys(comparison.answer.measured),
+        "answer": answers.answer_entry(comparison.answer),
         "models": [asdict(score) for score in comparison.ranking],
         "failures": dict(comparison.failures),
         "verdict": comparison.verdict,
@@ -109,6 +111,7 @@ def _read_search(document: dict[str, Any]) -> Search | None:
         tuple(words["notes"]),
         words["left_out"],
         words["described"],
+        words.get("not_searched", {}),
     )
 
 
@@ -122,18 +125,21 @@ def _read_comparison(path: Path) -> Comparison:
             models, probability = tuple(entry.pop("models")), entry.pop("probability")
             averages[name] = Average(Estimate(**entry), models, probability)
         folders = {s.model: document.get("folders", {}).get(s.model, s.model) for s in ranking}
+        fits = {model: _read_fit(path.parent / Path(name).name) for model, name in folders.items()}
+        measured, answer = fits[ranking[0].model].state.measured, document.get("answer")
         return Comparison(
             ranking,
-            {model: _read_fit(path.parent / Path(name).name) for model, name in folders.items()},
+            fits,
             document["failures"],
             tuple(document["verdict"]),
             averages,
             tuple(Suggestion(**entry) for entry in document["measure_next"]),
             _read_search(document),
+            stored_answer=answer and answers.read_answer(answer, measured),
         )
     except InputError:
         raise
-    except (AttributeError, KeyError, TypeError, ValueError):
+    except (AttributeError, LookupError, TypeError, ValueError):
         raise InputError(
             f"{path}: this is not a comparison.json from schottky-bayes, or it is damaged. Run "
             "the comparison again; each model's folder still opens by itself."

@@ -9,6 +9,7 @@ from itertools import islice
 from typing import Any
 
 from schottky_bayes.errors import InputError
+from schottky_bayes.spelling import option
 from schottky_bayes.wafer.jobs import Job, Outcome, failure, fit_job
 from schottky_bayes.wafer.local_cluster import local_cluster
 
@@ -25,7 +26,7 @@ def require_dask() -> None:
     if importlib.util.find_spec("distributed") is None:
         raise InputError(
             "Fitting in parallel needs Dask: pip install 'dask[distributed]'. Or give "
-            "--workers 0 to fit one device after another without it."
+            f"{option('workers', '0')} to fit one device after another without it."
         )
 
 
@@ -46,8 +47,8 @@ def connected(scheduler: Any, workers: int | None, most: int) -> Iterator[Any]:
             client = distributed_client(scheduler, set_as_default=False)
         except (OSError, TypeError, ValueError) as error:
             raise InputError(
-                f"--scheduler {scheduler}: cannot connect ({error}). Give the address that "
-                "`dask scheduler` prints, as in tcp://HOST:8786."
+                f"{option('scheduler', scheduler)}: cannot connect ({error}). Give the address "
+                "that `dask scheduler` prints, as in tcp://HOST:8786."
             ) from None
         yield stack.enter_context(client)
 

@@ -14,6 +14,7 @@ from typing import Any
 
 from schottky_bayes.data.sources import content_of
 from schottky_bayes.errors import InputError, unknown_name
+from schottky_bayes.spelling import option
 from schottky_bayes.workflow.study import READ_KEYS, SETTING_KEYS
 
 _OWN_COLUMNS = ("device", "path", "x", "y")
@@ -39,14 +40,16 @@ def find_devices(sources: Sequence[Any], out: Path) -> tuple[list[Device], list[
     paths = list(dict.fromkeys(path for source in sources for path in _expanded(source)))
     if len(paths) == 1 and paths[0].is_file():
         if paths[0].resolve().parent == out.resolve() and paths[0].name.lower() == "devices.csv":
-            raise InputError(f"{paths[0]}: the results would replace it. Choose another --out.")
+            raise InputError(
+                f"{paths[0]}: the results would replace it. Choose another {option('out')}."
+            )
         return _manifest(paths[0]), []
     # `batch * --out results` finds its own results when it is run again.
     folders = [path for path in paths if path.is_dir() and path.resolve() != out.resolve()]
     if not folders:
         raise InputError(
-            "There is no device to fit. Give a folder for each, as in wafer/*, apart from --out; "
-            "or one manifest, a CSV file with the columns device and path."
+            "There is no device to fit. Give a folder for each, as in wafer/*, apart from "
+            f"{option('out')}; or one manifest, a CSV file with the columns device and path."
         )
     devices: dict[str, Device] = {}
     for folder in folders:

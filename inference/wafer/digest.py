@@ -5,22 +5,25 @@ with that prior moves them all together. The same holds for a nominal doping, fo
 constants of the material, and for an area that is not stated.
 """
 
-from collections.abc import Mapping
-from dataclasses import dataclass, replace
+import math
+from collections.abc import Container, Mapping
+from dataclasses import dataclass, fields
 from typing import Any
 
 import numpy as np
 
 from schottky_bayes.arrays import Array
+from schottky_bayes.estimate import Estimate
+from schottky_bayes.measured.overview import overview
+from schottky_bayes.measured.records import Measurement, Measurements
 from schottky_bayes.physics.assembling import catalogue
-from schottky_bayes.physics.constants import T_REFERENCE
-from schottky_bayes.posterior.layout import Unknown, name_at
+from schottky_bayes.physics.constants import name_at, nearest_room
+from schottky_bayes.posterior.layout import Unknown
 from schottky_bayes.priors import LogNormal, LogUniform
 from schottky_bayes.priors.parameters import CONSTANTS
-from schottky_bayes.results.comparison import Comparison
-from schottky_bayes.results.estimate import Estimate
+from schottky_bayes.results.comparison import Comparison, best_fit
 from schottky_bayes.results.fit_result import FitResult
-from schottky_bayes.results.status import fixed_estimates
+from schottky_bayes.results.listing import entries
 
 BARRIER, IDEALITY = "phi_apparent", "n_apparent"
 
@@ -59,6 +62,10 @@ class Digest:
     """Whether `model` is the contact that a search of this device found."""
     left_out: str = ""
     """The data that this search did not fit."""
+    caution: str = ""
+    """Why the fitted values must not be quoted, if they must not."""
+    stated: str = ""
+    """The values that were fixed and the priors that were stated."""
 
     @classmethod
     def from_json(cls, plain: dict[str, Any]) -> "Digest":
@@ -94,7 +101,26 @@ def split_errors(draws: Array, constants: Array) -> tuple[Array, Array, Array]:
     return solution[0], own, shifts
 
 
-def digest_of(result: FitResult) -> Digest:
+def measured_near_room(measured: Measurements) -> dict[str, Measurement]:
+    """The main measured numbers, by names that do not depend on the device's temperature."""
+    return {
+        number.quantity: number for number in overview(measured).numbers if number.quantity != "i_s"
+    }
+
+
+def _reading_of(number: Measurement, shared: Container[str]) -> Reading:
+    own = (shift for source, shift in number.shifts.items() if source not in shared)
+    return Reading(
+        math.log(number.median) if number.logarithmic else number.median,
+        math.hypot(*own),
+        {source: shift for source, shift in number.shifts.items() if source in shared},
+        number.logarithmic,
+    )
+
+
+def digest_of(whole: FitResult | Comparison) -> Digest:
+    """That of a search is its best contact's, with the intervals that span the rivals."""
+    result, answer = best_fit(whole), whole.answer
     layout = result.state.layout
     unknowns = layout.unknowns[: layout.physical]
     draws = {unknown.name: result.draws[unknown.name].ravel() for unknown in unknowns}
@@ -113,11 +139,13 @@ def digest_of(result: FitResult) -> Digest:
         if np.var(scores[name]) < _MEASURED and not result.parameters[name].status
     }
 
-    estimates = {**result.parameters, **fixed_estimates(result.state)}
+    found, measured = entries(whole), measured_near_room(answer.measured)
+    estimates = {name: e.estimate for name, e in found.items() if e.role in ("fitted", "fixed")}
     curves = [curve for curve in result.data if curve.kind != "cv" and curve.kept.any()]
     temperatures = [curve.temperature or 0.0 for curve in curves] or result.data.temperatures
-    temperature = min(temperatures, key=lambda kelvin: abs(kelvin - T_REFERENCE))
-    for name in (BARRIER, IDEALITY):
+    temperature = next((n.place.temperature for n in measured.values()), nearest_room(temperatures))
+    # A table of saturation currents has no curve to measure, so the contact's values stand in.
+    for name in () if result.data.of_kind("iv") else (BARRIER, IDEALITY):
         label = name_at(name, temperature)
         if label in result.derived and result.derived[label].sd > 1e-9:
             estimates[name] = result.derived[label]
@@ -140,39 +168,39 @@ def digest_of(result: FitResult) -> Digest:
         )
         for name, i in index.items()
     }
-    paired = BARRIER in index and IDEALITY in index
+    covariance = (
+        float(own[index[BARRIER], index[IDEALITY]]) if {BARRIER, IDEALITY} <= set(index) else 0.0
+    )
+    # A user's own parameter keeps its name.
+    measured = {name: number for name, number in measured.items() if name not in estimates}
+    if BARRIER in measured and IDEALITY in measured:
+        barrier, ideality = measured[BARRIER].shifts, measured[IDEALITY].shifts
+        covariance = sum(shift * barrier.get(source, 0.0) for source, shift in ideality.items())
+    common = set(CONSTANTS) - {"area"}
+    search = whole.search if isinstance(whole, Comparison) else None
+    left_out = search.left_out if search else ""
+    cut = [f"No contact describes all the data, so the fit leaves out {left_out}."] * bool(left_out)
     return Digest(
         model=result.model,
-        converged=bool(result.converged),
+        converged=bool(whole.converged),
         seed=result.state.settings.seed,
         temperature=float(temperature),
         area=float(layout.reference_area),
-        warnings=tuple(result.warnings),
-        estimates=estimates,
-        readings=readings,
-        covariance=float(own[index[BARRIER], index[IDEALITY]]) if paired else 0.0,
-    )
-
-
-def digest_of_search(found: Comparison) -> Digest:
-    """That of the best contact, with the intervals that span its rivals."""
-    digest = digest_of(found.best)
-    keys = {name: name_at(name, digest.temperature) for name in (BARRIER, IDEALITY)}
-    keys["phi_b"] = f"phi_b[{found.best.state.barrier}]"
-    estimates = dict(digest.estimates)
-    for name, estimate in digest.estimates.items():
-        if line := found.headline.get(keys.get(name, name)):
-            estimates[name] = replace(estimate, lower=line.lower, upper=line.upper)
-    left_out = found.search.left_out if found.search else ""
-    cut = [f"No contact describes all the data, so the fit leaves out {left_out}."] * bool(left_out)
-    return replace(
-        digest,
-        converged=found.converged,
-        warnings=(*cut, *digest.warnings),
-        estimates=estimates,
-        searched=True,
+        warnings=(*cut, *answer.warnings),
+        estimates={name: plain(own) for name, own in (estimates | measured).items()},
+        readings=(readings if answer.quotable else {})
+        | {name: _reading_of(number, common) for name, number in measured.items()},
+        covariance=covariance,
+        searched=search is not None,
         left_out=left_out,
+        caution=answer.caution,
+        stated=answer.stated,
     )
+
+
+def plain(estimate: Estimate) -> Estimate:
+    """Without what a measured number adds to an estimate."""
+    return Estimate(*(getattr(estimate, own.name) for own in fields(Estimate)))
 
 
 def _is_shared(unknown: Unknown) -> bool:

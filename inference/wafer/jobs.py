@@ -20,20 +20,21 @@ from schottky_bayes.data.read import combine, expand, read_bytes
 from schottky_bayes.data.sources import content_of
 from schottky_bayes.errors import InputError, unknown_name
 from schottky_bayes.escape import shell_line
+from schottky_bayes.estimate import Estimate
 from schottky_bayes.physics.assembling import contact_of, switched_on
 from schottky_bayes.physics.contact import Contact
 from schottky_bayes.physics.registry import is_built_in, outside_parts
 from schottky_bayes.posterior.optimise.start import find_start
 from schottky_bayes.posterior.problem import build_problem
 from schottky_bayes.posterior.settings import Settings, names
-from schottky_bayes.report.adequacy import refusal
 from schottky_bayes.results.comparison import Comparison
 from schottky_bayes.results.fit_result import FitResult
 from schottky_bayes.sampling.driver import silent
+from schottky_bayes.spelling import Spelling, current_spelling, option, spelling_as
 from schottky_bayes.storage.naming import hash_of
 from schottky_bayes.storage.results import write_numbers
 from schottky_bayes.wafer.devices import Device
-from schottky_bayes.wafer.digest import Digest, digest_of, digest_of_search
+from schottky_bayes.wafer.digest import Digest, digest_of, measured_near_room, plain
 from schottky_bayes.workflow.analyse import analyse_study
 from schottky_bayes.workflow.fit import sample_posterior
 from schottky_bayes.workflow.parallel import Failure, Parcel, Workers
@@ -70,6 +71,7 @@ class Job:
     """One of `SEARCHES` if the contact is to be searched for. `model` is then not used."""
     scope: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
     """What that search must include and leave out."""
+    spelling: Spelling = field(default_factory=current_spelling)
 
     def fingerprint(self) -> str:
         """Equal for jobs that give the same numbers, wherever the files have been moved."""
@@ -95,6 +97,8 @@ class Outcome:
     digest: Digest | None = None
     files: Mapping[str, bytes] = field(default_factory=dict)
     error: str = ""
+    measured: Mapping[str, Estimate] = field(default_factory=dict)
+    """The measured numbers of a device that could not be fitted."""
 
 
 @cache
@@ -115,7 +119,7 @@ def _meaning(options: ReadOptions) -> dict[str, Any]:
 
 def search_mode(value: object) -> str:
     if value not in (None, *SEARCHES):
-        raise unknown_name("kind of search", str(value), SEARCHES, "--search")
+        raise unknown_name("kind of search", str(value), SEARCHES, option("search"))
     return str(value or "")
 
 
@@ -139,7 +143,7 @@ def prepare(device: Device, shared: Mapping[str, Any], time_limit: float | None 
     flags = {key: value for key, value in given.items() if key != "search"}
     flags["seed"] = settings.seed
     if search:
-        scope = {k: names(study.settings.get(k) or (), f"--{k}", once=False) for k in SCOPE_KEYS}
+        scope = {k: names(study.settings.get(k) or (), option(k), once=False) for k in SCOPE_KEYS}
         command = _command("analyse", source, flags)
         # A parcel takes the registered outside parts along, which the search tries too.
         carrier = Parcel(model) if outside_parts() else model.name
@@ -172,7 +176,7 @@ def _command(name: str, source: Path, given: Mapping[str, Any]) -> str:
 
 def fit_job(job: Job) -> Outcome:
     """Runs on a worker. Whatever is wrong with one device must not stop the others."""
-    with _ONE_FIT_AT_A_TIME:
+    with _ONE_FIT_AT_A_TIME, spelling_as(job.spelling):
         try:
             ((_, outcome),) = _runner(job.time_limit).each(_outcome, {job.name: (job,)})
         except Exception as error:  # such as an outside part that cannot be sent to a process
@@ -195,13 +199,18 @@ def release_runners() -> None:
 
 
 def _outcome(job: Job) -> Outcome:
-    result = _search(job) if job.search else _fit(job)
+    study = Study((((_data(job),), {}),), job.settings.to_mapping() | dict(job.scope))
+    measured = study.measured
+    try:
+        result = _search(job, study) if job.search else _fit(job, study)
+    except InputError as error:
+        numbers = {name: plain(own) for name, own in measured_near_room(measured).items()}
+        return Outcome(error=str(error), measured=numbers)
     with tempfile.TemporaryDirectory() as scratch:
         write_numbers(result, Path(scratch))
         paths = (path for path in files_in(Path(scratch)) if not path.name.startswith("."))
         files = {path.relative_to(scratch).as_posix(): path.read_bytes() for path in paths}
-    digest = digest_of_search(result) if isinstance(result, Comparison) else digest_of(result)
-    return Outcome(digest, files)
+    return Outcome(digest_of(result), files)
 
 
 def failure(error: BaseException) -> Outcome:
@@ -221,22 +230,20 @@ def _data(job: Job) -> Dataset:
     )
 
 
-def _search(job: Job) -> Comparison:
-    study = Study((((_data(job),), {}),), job.settings.to_mapping() | dict(job.scope))
+def _search(job: Job, study: Study) -> Comparison:
     found = analyse_study(study, job.command, jobs=1, progress=silent)
-    if refused := refusal(found):
-        raise InputError(" ".join(refused))
+    if found.answer.verdict == "refused":
+        raise InputError(found.answer.summary)
     return found
 
 
-def _fit(job: Job) -> FitResult:
-    data = _data(job)
+def _fit(job: Job, study: Study) -> FitResult:
     problem = build_problem(
         contact_of(job.model) if isinstance(job.model, str) else job.model.content,
-        data,
+        study.data,
         job.settings,
     )
-    result = sample_posterior(problem, find_start(problem), job.command)
+    result = sample_posterior(problem, find_start(problem), job.command, measured=study.measured)
     if result.state.interrupted:
         raise KeyboardInterrupt  # a single fit keeps its draws so far; a batch must stop
     return result

@@ -1,12 +1,14 @@
 """The output folder of a batch. It holds all the state, so a killed run can go on."""
 
 import json
-from collections.abc import Sequence
-from dataclasses import asdict, dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import asdict, dataclass, field
 from pathlib import Path
 
 from schottky_bayes.atomic import write_bytes, write_text
 from schottky_bayes.errors import InputError
+from schottky_bayes.estimate import Estimate
+from schottky_bayes.spelling import option
 from schottky_bayes.storage.folder import check_folder_is_free, replacing_results
 from schottky_bayes.storage.naming import folder_names
 from schottky_bayes.wafer.devices import Device
@@ -31,6 +33,12 @@ class Entry:
     """Within the output folder; empty for a device that failed."""
     digest: Digest | None
     error: str = ""
+    measured: Mapping[str, Estimate] = field(default_factory=dict)
+    """The measured numbers of a device that failed."""
+
+    @property
+    def estimates(self) -> Mapping[str, Estimate]:
+        return self.digest.estimates if self.digest else self.measured
 
     @property
     def status(self) -> str:
@@ -47,12 +55,13 @@ class Ledger:
             for name in (TABLE, STATISTICS, PAGE, _DEVICES, SEARCHED):
                 if (out / name).exists():
                     raise InputError(
-                        f"{out / name} exists, and no batch wrote it. Choose another --out."
+                        f"{out / name} exists, and no batch wrote it. Choose another "
+                        f"{option('out')}."
                     )
         check_folder_is_free(out, overwrite=True, names=(TABLE, STATISTICS, PAGE))
         self._out = out
         self._folders = folder_names([device.name for device in devices])
-        self._errors: dict[str | None, str] = {}
+        self._failed: dict[str | None, Outcome] = {}
 
     def holds(self, name: str | None, fingerprint: str) -> bool:
         """Whether this very job has been finished, and its files are still whole."""
@@ -73,7 +82,7 @@ class Ledger:
         for stale in (*overviews, folder / _RECEIPT, *folder.glob(".*.partial*")):
             stale.unlink(missing_ok=True)
         if outcome.digest is None:
-            self._errors[name] = outcome.error
+            self._failed[name] = outcome
             if folder.is_dir():
                 with replacing_results(folder):
                     pass  # no numbers are better than those of other data
@@ -93,8 +102,8 @@ class Ledger:
         (self._out / _MARK).touch()
 
     def entry(self, device: Device) -> Entry:
-        if device.name in self._errors:
-            return Entry(device, "", None, self._errors[device.name])
+        if failed := self._failed.get(device.name):
+            return Entry(device, "", None, failed.error, failed.measured)
         folder = self._folder(device.name).relative_to(self._out).as_posix()
         return Entry(device, folder, self.digest(device.name))
 

@@ -13,6 +13,7 @@ from contextlib import closing, contextmanager
 from typing import Any
 
 from schottky_bayes.errors import InputError
+from schottky_bayes.spelling import option
 from schottky_bayes.workflow.worker import Worker, WorkerLost
 
 _LOOPBACK = "127.0.0.1"
@@ -41,7 +42,9 @@ def local_cluster(workers: int) -> Iterator[str]:
         except WorkerLost as loss:
             reply = {"error": str(loss)}
         if "error" in reply:
-            raise InputError(f"The workers did not start ({reply['error']}). Give --workers 0.")
+            raise InputError(
+                f"The workers did not start ({reply['error']}). Give {option('workers', '0')}."
+            )
         yield reply["address"]
 
 

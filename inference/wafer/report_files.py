@@ -73,7 +73,7 @@ def _needing_attention(survey: Survey) -> list[tuple[str, str, list[str]]]:
         remarks = list(entry.digest.warnings) if entry.digest else [entry.error]
         status = entry.status if entry.status != "converged" else "warning" if remarks else ""
         if quantities := survey.outliers.get(entry.device.name):
-            estimates = entry.digest.estimates if entry.digest else {}
+            estimates = entry.estimates
             status = "outlier"
             remarks[:0] = [
                 f"{name} is {estimates[name]}." if name in estimates else f"It is off the {name}."

@@ -2,7 +2,7 @@
 
 import math
 
-from schottky_bayes.results.estimate import rounded
+from schottky_bayes.estimate import rounded
 from schottky_bayes.wafer.result import estimate_from, statistics_of
 from schottky_bayes.wafer.spread import Interval
 from schottky_bayes.wafer.survey import Distribution, Survey

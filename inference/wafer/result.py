@@ -6,7 +6,7 @@ from dataclasses import asdict, dataclass, field
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from schottky_bayes.results.estimate import Estimate
+from schottky_bayes.estimate import Estimate
 from schottky_bayes.storage.documents import FORMAT_VERSION
 from schottky_bayes.wafer.jobs import package_version
 from schottky_bayes.wafer.ledger import Entry
@@ -17,7 +17,7 @@ if TYPE_CHECKING:
     import pandas as pd
 
 _FIRST_COLUMNS = ("device", "status", "x", "y", "model", "temperature", "outlier_in")
-_LAST_COLUMNS = ("seed", "folder", "warnings", "error")
+_LAST_COLUMNS = ("seed", "folder", "warnings", "error", "caution")
 _PARTS = {
     "": "median",
     "_sd": "sd",
@@ -105,8 +105,7 @@ def estimate_from(interval: Interval, unit: str) -> Estimate:
 
 
 def columns_of(survey: Survey) -> list[str]:
-    digests = (entry.digest for entry in survey.entries if entry.digest)
-    names = dict.fromkeys(name for digest in digests for name in digest.estimates)
+    names = dict.fromkeys(name for entry in survey.entries for name in entry.estimates)
     ordered = sorted(names, key=lambda name: name.startswith("noise_"))
     return [*_FIRST_COLUMNS, *(name + part for name in ordered for part in _PARTS), *_LAST_COLUMNS]
 
@@ -122,14 +121,15 @@ def row_of(entry: Entry, survey: Survey) -> dict[str, Any]:
         "folder": entry.folder,
         "warnings": " ".join(digest.warnings) if digest else "",
         "error": entry.error,
+        "caution": digest.caution if digest else "",
     }
-    if digest is None:
-        return row
     numbers = {
         name + suffix: getattr(estimate, part)
-        for name, estimate in digest.estimates.items()
+        for name, estimate in entry.estimates.items()
         for suffix, part in _PARTS.items()
     }
+    if digest is None:
+        return numbers | row
     facts = {"model": digest.model, "temperature": digest.temperature, "seed": digest.seed}
     return numbers | row | facts
 

@@ -17,6 +17,7 @@ from schottky_bayes.physics.registry import all_models, all_parts
 from schottky_bayes.posterior.selection import check_names
 from schottky_bayes.posterior.settings import Settings, names, whole_number
 from schottky_bayes.progress import progress_bar
+from schottky_bayes.spelling import option
 from schottky_bayes.wafer import cluster
 from schottky_bayes.wafer.devices import Device, find_devices
 from schottky_bayes.wafer.jobs import (
@@ -53,9 +54,12 @@ def run_batch(
 
     shared = _checked({"model": model, **options})
     if workers is not None:
-        workers = whole_number(workers, "--workers", 0, 4096)
+        workers = whole_number(workers, option("workers"), 0, 4096)
         if scheduler is not None:
-            raise InputError("Give --workers or --scheduler, not both: a cluster has its workers.")
+            raise InputError(
+                f"Give {option('workers')} or {option('scheduler')}, not both: a cluster has its "
+                "workers."
+            )
     seconds = None if time_limit is None else _seconds(time_limit)
     if workers != 0:
         cluster.require_dask()
@@ -82,7 +86,7 @@ def _seconds(time_limit: Any) -> float:
         if 0 < float(time_limit) <= _LONGEST_TIME_LIMIT:
             return float(time_limit)
     raise InputError(
-        f"--time-limit is {time_limit!r}. Give a number of seconds above 0 and up to "
+        f"{option('time_limit')} is {time_limit!r}. Give a number of seconds above 0 and up to "
         f"{_LONGEST_TIME_LIMIT}, such as 300."
     )
 
@@ -91,15 +95,21 @@ def _checked(options: Mapping[str, Any]) -> dict[str, Any]:
     """A mistake in what all devices share is an error, not a thousand failures."""
     given = {key: value for key, value in options.items() if value is not None}
     if "models" in given:
-        raise InputError("A batch fits one model. Give --model.")
+        raise InputError(f"A batch fits one model. Give {option('model')}.")
     if search_mode(given.get("search")) and "model" in given:
-        raise InputError("--search finds the contact, and --model names it. Drop one of the two.")
+        raise InputError(
+            f"{option('search')} finds the contact, and {option('model')} names it. Drop one of "
+            "the two."
+        )
     for key in (key for key in SCOPE_KEYS if key in given):
         if "search" not in given:
-            raise InputError(f"--{key} steers a search. Add --search once or --search each.")
-        for name in names(given[key], f"--{key}"):
+            raise InputError(
+                f"{option(key)} steers a search. Add {option('search', 'once')} or "
+                f"{option('search', 'each')}."
+            )
+        for name in names(given[key], option(key)):
             if name not in all_parts():
-                raise unknown_name("model or component", name, all_parts(), f"--{key}")
+                raise unknown_name("model or component", name, all_parts(), option(key))
     study = load_study([], given)
     ReadOptions(**study.groups[0][1])
     check_names(
@@ -161,7 +171,7 @@ class _Run:
         if digest.left_out:
             self.warnings.append(
                 f"The search left out {digest.left_out}, but the fits do not. Leave that out of "
-                "them with --v-range or --t-range."
+                f"them with {option('v_range')} or {option('t_range')}."
             )
         return digest.model
 

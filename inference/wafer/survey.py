@@ -8,7 +8,9 @@ from itertools import compress
 import numpy as np
 
 from schottky_bayes.arrays import Array, Mask
-from schottky_bayes.checks.findings import listed
+from schottky_bayes.findings import listed
+from schottky_bayes.measured.records import MEANINGS
+from schottky_bayes.spelling import option
 from schottky_bayes.wafer.digest import BARRIER, IDEALITY, Digest
 from schottky_bayes.wafer.ledger import Entry
 from schottky_bayes.wafer.line import FEWEST_FOR_LINE, BarrierLine, Points, fit_line, off_the_line
@@ -73,16 +75,15 @@ def survey_of(
     if any(digest.searched for digest in fitted.values()):
         counts = (f"{name} ({count})" for name, count in models.most_common())
         notes.append(f"The searches found {listed(counts)}.")
+    notes += dict.fromkeys(digest.stated for digest in fitted.values() if digest.stated)
     if mixed:
         notes.append(
-            f"The statistics of {BARRIER} and {IDEALITY} use all these devices. The others use "
-            f"only those with {model}; --search once fits one contact to all."
+            f"The statistics of the measured numbers use all these devices. The others use "
+            f"only those with {model}; {option('search', 'once')} fits one contact to all."
         )
 
     distributions, unmeasured = [], []
-    apparent = [
-        n for n in (BARRIER, IDEALITY) if mixed and any(n in d.estimates for d in alike.values())
-    ]
+    apparent = [n for n in _quantities(alike) if mixed and n in MEANINGS]
     for name in dict.fromkeys([*apparent, *_quantities(pooled)]):
         found = _distribution(name, alike if name in apparent else pooled)
         if found is None:
@@ -123,8 +124,13 @@ def _cautions(entries: Sequence[Entry], pooled: Mapping[str, Digest], converged:
         )
     if len(digests) < converged:
         found.append(
-            f"Parameters mean different things in different models, so the statistics use only "
-            f"the {len(digests)} devices fitted with {digests[0].model}. Give --model."
+            "Parameters mean different things in different models, so the statistics use only the "
+            f"{len(digests)} devices fitted with {digests[0].model}. Give {option('model')}."
+        )
+    if refused := sum(bool(digest.caution) for digest in digests):
+        found.append(
+            f"The model does not describe {refused} of the {len(digests)} devices, so only their "
+            "measured numbers are in the statistics."
         )
     if warned := sum(bool(digest.warnings) for digest in digests):
         found.append(
@@ -145,9 +151,8 @@ def _cautions(entries: Sequence[Entry], pooled: Mapping[str, Digest], converged:
 def _quantities(pooled: Mapping[str, Digest]) -> list[str]:
     estimates = (item for digest in pooled.values() for item in digest.estimates.items())
     names = Counter(name for name, estimate in estimates if estimate.status != "fixed")
-    # With an ideality of its own, a model's parameters are the apparent values already.
-    repeated = {BARRIER, IDEALITY} if "n" in names else set()
-    return [name for name in names if name not in repeated and not name.startswith("noise_")]
+    measured_first = sorted(names, key=lambda name: name not in MEANINGS)
+    return [name for name in measured_first if not name.startswith("noise_")]
 
 
 def _distribution(name: str, pooled: Mapping[str, Digest]) -> Distribution | None:

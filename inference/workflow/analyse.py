@@ -12,15 +12,14 @@ import numpy as np
 from threadpoolctl import threadpool_limits
 
 from schottky_bayes.arrays import Array
-from schottky_bayes.checks.findings import listed
-from schottky_bayes.checks.misfit import describes_data
-from schottky_bayes.data.cleaning.rules import faults
+from schottky_bayes.data.dataset import faults
 from schottky_bayes.errors import all_failed
+from schottky_bayes.findings import listed
 from schottky_bayes.physics.assembling import contact_of
 from schottky_bayes.physics.contact import Contact
 from schottky_bayes.physics.registry import all_models, all_parts
 from schottky_bayes.posterior.condensing import condensed
-from schottky_bayes.posterior.least_misfit import allowing_for_misfit
+from schottky_bayes.posterior.least_misfit import LEAST_ERROR_PRIORS, allowing_for_misfit
 from schottky_bayes.posterior.likelihood import Posterior
 from schottky_bayes.posterior.optimise.screen import Screen
 from schottky_bayes.posterior.optimise.start import weighed
@@ -28,11 +27,12 @@ from schottky_bayes.posterior.problem import Problem, build_problem
 from schottky_bayes.posterior.selection import check_names
 from schottky_bayes.posterior.settings import Settings, names
 from schottky_bayes.posterior.shared_misfit import error_model
-from schottky_bayes.priors import LogNormal
-from schottky_bayes.progress import progress_bar
+from schottky_bayes.progress import Step, progress_bar
 from schottky_bayes.results.comparison import Comparison, Score, Search, Tried
 from schottky_bayes.results.fit_result import FitResult
+from schottky_bayes.results.verdict import sentences
 from schottky_bayes.sampling.driver import Progress
+from schottky_bayes.spelling import command, option
 from schottky_bayes.workflow.checkpoint import NO_CHECKPOINT, Checkpoint
 from schottky_bayes.workflow.parallel import Workers, job_count
 from schottky_bayes.workflow.search import answer
@@ -50,11 +50,7 @@ from schottky_bayes.workflow.search.trimming import (
     within,
 )
 from schottky_bayes.workflow.study import Study
-from schottky_bayes.workflow.verdict import search_verdict
 
-# No model follows a real curve more closely than this. Without such a least error, a quiet meter
-# would have the search invent a mechanism for every ripple.
-LEAST_ERROR = {"forward": 0.01, "reverse": 0.01, "cv": 0.002, "rac": 0.005}
 _NODES = (12, 32)
 _ALL_NODES = 330
 _KEPT_OF_EACH_SIZE = 3
@@ -73,7 +69,7 @@ def analyse_study(
     progress: Progress | None = None,
 ) -> Comparison:
     require, forbid = (
-        names(study.settings.get(key) or (), f"--{key}", once=False)
+        names(study.settings.get(key) or (), option(key), once=False)
         for key in ("require", "forbid")
     )
     stated = {key: value for key, value in study.settings.items() if value is not None}
@@ -85,17 +81,15 @@ def analyse_study(
     ):
         check_names(map(Contact, all_models()), settings)
         problem = build_problem(
-            contact_of(None), study.read(), _with_least_error(settings), lenient=True
+            contact_of(None), study.data, _with_least_error(settings), lenient=True
         )
-        return _Analysis(workers, progress or bar, command, checkpoint).of(problem, require, forbid)
+        analysis = _Analysis(workers, progress or bar, command, checkpoint, study.measured)
+        return analysis.of(problem, require, forbid)
 
 
 def _with_least_error(settings: Settings) -> Settings:
-    least = {f"noise_{branch}": LogNormal(0.02, 2, low) for branch, low in LEAST_ERROR.items()}
-    return replace(
-        settings,
-        prior={n: p for n, p in least.items() if n not in settings.fix} | dict(settings.prior),
-    )
+    least = {name: p for name, p in LEAST_ERROR_PRIORS.items() if name not in settings.fix}
+    return replace(settings, prior=least | dict(settings.prior))
 
 
 @dataclass(frozen=True, eq=False)
@@ -103,8 +97,10 @@ class _Analysis(Job):
     def of(self, problem: Problem, require: Sequence[str], forbid: Sequence[str]) -> Comparison:
         scope, found_faults = scope_of(problem, require, forbid), faults(problem.data)
         if found_faults:
-            note = "No component was searched, because it would only imitate the fault."
-            scope = replace(scope, components=(), notes=(note,))
+            imitations = (
+                {"they would only imitate the fault": scope.components} if scope.components else {}
+            )
+            scope = replace(scope, components=(), not_searched=imitations)
         grown, window = self._grown(problem, scope), Window()
         if not found_faults and (worst := misfit_of(problem, grown[:1])) > 1:
             window, grown = self._trimmed(problem, grown, worst, require, forbid)
@@ -120,22 +116,23 @@ class _Analysis(Job):
         fits, rivals, failures = sampled(problem, weights, entries, chances, self)
         ranking = _ranking(fits, chances_of([explorer.found[name] for name in fits]))
         best = fits[ranking[0].model]
-        described = ranking[0].describes_data and not found_faults
-        averages, headline = answer.spanning(rivals)
+        described = best.state.described
+        averages, headline = answer.spanning(rivals, self.measured)
         search = Search(
             answer.component_probabilities(scope, chances),
-            headline if described else {},
+            headline if described and best.converged else {},
             tuple(Tried(entry.name, entry.log_evidence, entry.rms) for entry in tried),
             tuple(answer.mechanism_findings(groups, hidden, chances, rivals)) if described else (),
-            scope.notes,
+            tuple(
+                f"Not searched, because {why}: {', '.join(own)}."
+                for why, own in scope.not_searched.items()
+            ),
             listed(window.left_out) if window.left_out else "",
             described,
-        )
-        ranking = tuple(
-            replace(s, describes_data=s.describes_data and not found_faults) for s in ranking
+            scope.not_searched,
         )
         suggestions = best.state.checks.suggestions
-        words = search_verdict(search, ranking, best, found_faults, failures)
+        words = sentences(ranking, best, failures, suggestions, search)
         return Comparison(
             ranking,
             {s.model: fits[s.model] for s in ranking},
@@ -174,9 +171,7 @@ class _Analysis(Job):
         return window, grown
 
     def _reporter(self, share: float) -> Callable[[str, str], None]:
-        return lambda name, best: self.progress(
-            f"Trying {name}" + f"; best so far: {best}" * bool(best), share
-        )
+        return lambda name, best: self.progress(Step(f"Trying {name}", best), share)
 
     def _grown(
         self,
@@ -196,8 +191,8 @@ class _Analysis(Job):
         )
         if not explorer.found:
             raise all_failed(
-                "No model could be fitted. Check the units and the polarity with `schottky-bayes "
-                "inspect`.",
+                "No model could be fitted. Check the units and the polarity with "
+                f"{command('inspect')}.",
                 explorer.failures,
             )
         return explorer.ranked
@@ -206,7 +201,7 @@ class _Analysis(Job):
         self, problem: Problem, scope: Scope, grown: list[Screened]
     ) -> tuple[Explorer, Array]:
         """Freeze the weights of the closest fit, and rank the contacts under them."""
-        self.progress(f"Weighing the residuals; best so far: {grown[0].name}", 0.45)
+        self.progress(Step("Weighing the residuals", grown[0].name), 0.45)
         closest = problem.with_contact(grown[0].contact)
         posterior, optimum = weighed(closest, grown[0].u)
         posterior = posterior.with_noise(posterior.noise.weighted(_ranking_weights(posterior)))
@@ -263,7 +258,7 @@ def _ranking(fits: dict[str, FitResult], chances: dict[str, float]) -> tuple[Sco
             fit.log_evidence.error,
             chances[name],
             fit.converged,
-            describes_data(fit.state.checks.misfits),
+            fit.state.described,
         )
         for name, fit in fits.items()
     )

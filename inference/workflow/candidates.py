@@ -10,6 +10,7 @@ from schottky_bayes.physics.registry import DEFAULT_MODEL, all_models, own_param
 from schottky_bayes.posterior.problem import Problem, build_problem, usable
 from schottky_bayes.posterior.selection import check_names, select
 from schottky_bayes.posterior.settings import Settings
+from schottky_bayes.spelling import option
 
 
 def build_problems(
@@ -55,4 +56,7 @@ def check_supported(contact: Contact, data: Dataset, settings: Settings) -> None
     if kinds == {"cv"} and model.name != DEFAULT_MODEL and not seen_by_cv:
         raise InputError("C-V alone does not see the transport. Add I-V data.")
     if "doping" in model.needs and "cv" not in kinds and "doping" not in settings.constants():
-        raise InputError("it needs the doping. Give --doping and --material, or add C-V data.")
+        raise InputError(
+            f"it needs the doping. Give {option('doping')} and {option('material')}, or add C-V "
+            "data."
+        )

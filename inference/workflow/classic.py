@@ -9,6 +9,7 @@ from schottky_bayes.physics.registry import known_parameters
 from schottky_bayes.posterior.settings import Settings
 from schottky_bayes.priors.materials import MATERIALS
 from schottky_bayes.results.classic_result import ClassicResult
+from schottky_bayes.spelling import option
 from schottky_bayes.workflow.study import Study
 
 
@@ -16,19 +17,19 @@ def classic_study(study: Study, fixed: Sequence[str] = ()) -> ClassicResult:
     """`fixed` names what the user fixed for this run. A study.toml may fix more, for its fits."""
     for name in fixed:
         if name not in known_parameters():
-            raise unknown_name("parameter", name, CONSTANTS, "--fix")
+            raise unknown_name("parameter", name, CONSTANTS, option("fix"))
     settings = Settings.from_mapping(study.settings)
-    dataset = study.read()
-    found = classic(dataset, settings.constants())
-    if not found.rows:
+    dataset = study.data
+    found = classic(dataset, settings.constants(), study.measured)
+    if not (found.rows or found.measured.found):
         sources = ", ".join(dict.fromkeys(curve.source for curve in dataset))
         reasons = " ".join((*dataset.warnings, *found.notes))
         raise InputError(printable(f"{sources}: no classical estimate. {reasons}"))
 
     notes = [*dataset.notes, *found.notes]
-    if unused := [name for name in fixed if name not in CONSTANTS]:
+    if unused := [name for name in fixed if name not in (*CONSTANTS, "c_stray")]:
         notes.append(f"No classical method uses the fixed value of {', '.join(unused)}.")
-    warnings = list(dataset.warnings)
+    warnings = [*dataset.warnings, *(doubt.text for doubt in found.measured.doubts)]
     if settings.material and (caution := MATERIALS[settings.material].caution):
         warnings.append(f"{settings.material}: {caution}")
-    return ClassicResult(tuple(notes), tuple(warnings), state=found)
+    return ClassicResult(tuple(notes), tuple(warnings), state=found, data=dataset)

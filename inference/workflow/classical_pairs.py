@@ -1,4 +1,4 @@
-"""Pair each classical number with the posterior of the quantity that it estimates."""
+"""Pair each classical number with the value that the answer gives that quantity."""
 
 from dataclasses import dataclass
 
@@ -7,11 +7,12 @@ from schottky_bayes.classical.analysis import Classic, classic
 from schottky_bayes.classical.explain import METHODS, explain
 from schottky_bayes.classical.notation import concise
 from schottky_bayes.errors import InputError
-from schottky_bayes.physics.constants import T_REFERENCE
-from schottky_bayes.posterior.layout import name_at
+from schottky_bayes.estimate import Estimate
+from schottky_bayes.physics.constants import T_REFERENCE, name_at
 from schottky_bayes.posterior.observations import stated_area
-from schottky_bayes.results.estimate import Estimate
+from schottky_bayes.results.comparison import Comparison, best_fit
 from schottky_bayes.results.fit_result import FitResult
+from schottky_bayes.results.listing import entries
 
 _FORWARD_METHODS = ("semilog", "bennett", "cheung", "cheung-h", "norde", "table")
 _APPARENT = {"phi_b": "phi_apparent", "n": "n_apparent"}
@@ -48,13 +49,18 @@ def classical(result: FitResult) -> Classic:
     if "c_i" in result.parameters:  # the methods for a layer need it, and few can state it
         constants["c_i"] = result.parameters["c_i"].median
     try:
-        return classic(result.data, constants, with_leakage=False)
+        return classic(result.data, constants, result.state.measured, with_leakage=False)
     except InputError as error:
         return Classic((), (), (str(error),))
 
 
-def pairs(result: FitResult, found: Classic) -> list[Pair]:
-    estimates = {**result.derived, **result.parameters}
+def pairs(whole: FitResult | Comparison, found: Classic) -> list[Pair]:
+    result = best_fit(whole)
+    estimates = {
+        name: entry.estimate
+        for name, entry in entries(whole).items()
+        if entry.basis == "measured" or (whole.answer.quotable and entry.role != "fixed")
+    }
     reference_area = result.state.layout.reference_area
     paired = []
     for row in found.rows:

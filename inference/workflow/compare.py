@@ -9,9 +9,10 @@ import numpy as np
 from threadpoolctl import threadpool_limits
 
 from schottky_bayes.arrays import Array
-from schottky_bayes.checks.misfit import describes_data
 from schottky_bayes.checks.next_measurement import Suggestion, separating
 from schottky_bayes.errors import InputError, all_failed
+from schottky_bayes.estimate import estimate_of
+from schottky_bayes.measured.records import Measurements
 from schottky_bayes.physics.assembling import contact_of
 from schottky_bayes.physics.contact import Contact
 from schottky_bayes.physics.model import Model
@@ -27,11 +28,13 @@ from schottky_bayes.posterior.problem import Problem
 from schottky_bayes.posterior.settings import Settings, names
 from schottky_bayes.posterior.shared_misfit import ErrorModel, error_model
 from schottky_bayes.progress import progress_bar
+from schottky_bayes.results.barriers import barrier_names, barriers_of
 from schottky_bayes.results.comparison import INTERRUPTED, Average, Comparison, Score, mixed
-from schottky_bayes.results.estimate import estimate_of
 from schottky_bayes.results.fit_result import FitResult
+from schottky_bayes.results.verdict import CLOSE, sentences
 from schottky_bayes.sampling.driver import Progress, silent
 from schottky_bayes.sampling.weights import normalised
+from schottky_bayes.spelling import option
 from schottky_bayes.workflow.candidates import build_problems
 from schottky_bayes.workflow.checkpoint import NO_CHECKPOINT, Checkpoint, fingerprint
 from schottky_bayes.workflow.fit import sample_posterior
@@ -39,7 +42,6 @@ from schottky_bayes.workflow.odds import probabilities
 from schottky_bayes.workflow.parallel import Failure, Workers, job_count
 from schottky_bayes.workflow.refits import PRIOR_FACTOR, Refits, pointwise_loo
 from schottky_bayes.workflow.study import Study
-from schottky_bayes.workflow.verdict import CLOSE, verdict
 
 _Outcome = TypeVar("_Outcome")
 _FEWEST_TO_LEAVE_OUT = 3
@@ -58,6 +60,7 @@ def compare_problems(
     problems: Sequence[Problem],
     failures: Mapping[str, str],
     *,
+    measured: Measurements | None = None,
     command: str = "",
     jobs: int = 1,
     progress: Progress = silent,
@@ -75,7 +78,9 @@ def compare_problems(
         keys = {name: fingerprint(posed[name], weights) for name in starts}
         entries = {n: _Entry(**kept) for n in keys if (kept := checkpoint.recall(keys[n]))}
         tasks = {
-            n: (posed[n], starts[n], weights, errors, command) for n in starts if n not in entries
+            n: (posed[n], starts[n], weights, errors, command, measured)
+            for n in starts
+            if n not in entries
         }
         try:
             for name, entry in _each(parallel, _enter, tasks, failed, "Fitting models", progress):
@@ -120,12 +125,17 @@ def _each(
 
 
 def _enter(
-    problem: Problem, start: Start, weights: Array, errors: ErrorModel, command: str
+    problem: Problem,
+    start: Start,
+    weights: Array,
+    errors: ErrorModel,
+    command: str,
+    measured: Measurements | None,
 ) -> _Entry:
     start = reweighted(problem, start, weights)
     sway = errors.sway(start.posterior, start.best.u)
     start = with_errors(problem, start)
-    fit = sample_posterior(problem, start, command)
+    fit = sample_posterior(problem, start, command, measured=measured)
     if fit.state.interrupted:
         return _Entry(fit, {}, None, sway)
     draws = fit.state.coordinates
@@ -155,7 +165,7 @@ def _ranked(entries: Mapping[str, _Entry], failures: Mapping[str, str]) -> Compa
     }
     ranking = []
     for (name, fit), probability in zip(fits.items(), chances.tolist(), strict=True):
-        described = describes_data(fit.state.checks.misfits)
+        described = fit.state.described
         evidence = fit.log_evidence.value, fit.log_evidence.error
         score = Score(
             name, *evidence, probability, fit.converged, described, **entries[name].extras
@@ -165,8 +175,11 @@ def _ranked(entries: Mapping[str, _Entry], failures: Mapping[str, str]) -> Compa
             error = float(np.std(gaps, ddof=1)) * math.sqrt(len(gaps))
             score = replace(score, prediction=float(folds[name].sum()), prediction_error=error)
         ranking.append(score)
+    # A shared misfit can make another model more probable than the one of the highest evidence.
+    ranking.sort(key=lambda score: -score.probability)
+    fits = {score.model: fits[score.model] for score in ranking}
     suggestions = _measure_next(ranking, fits)
-    words = verdict(ranking, fits, failures, suggestions)
+    words = sentences(ranking, fits[ranking[0].model], failures, suggestions)
     return Comparison(tuple(ranking), fits, failures, words, _averages(ranking, fits), suggestions)
 
 
@@ -186,10 +199,10 @@ def _averages(ranking: Sequence[Score], fits: Mapping[str, FitResult]) -> dict[s
     groups: dict[str, list[tuple[Score, Array]]] = {}
     for score in ranking:
         fit = fits[score.model]
-        for name, draws in fit.draws.items():
-            if name == "phi_b" or name.startswith("phi_apparent["):
-                key = f"phi_b[{fit.state.barrier}]" if name == "phi_b" else name
-                groups.setdefault(key, []).append((score, draws.ravel()))
+        apparent = {name: name for name in fit.draws if name.startswith("phi_apparent[")}
+        own = barrier_names(fit.state.barrier, fit.draws, cv_alone=False)
+        for key, name in (own | barriers_of(fit) | apparent).items():
+            groups.setdefault(key, []).append((score, fit.draws[name].ravel()))
     averages = {}
     for key, members in groups.items():
         scores = [score for score, _ in members]
@@ -198,9 +211,9 @@ def _averages(ranking: Sequence[Score], fits: Mapping[str, FitResult]) -> dict[s
             weights = normalised(np.array([score.log_evidence for score in scores])).tolist()
         estimate = estimate_of(mixed([draws for _, draws in members], weights), "eV")
         likeliest = fits[scores[0].model]
-        own = likeliest.derived.get(key) or likeliest.parameters["phi_b"]
+        status = (likeliest.derived.get(key) or likeliest.parameters["phi_b"]).status
         averages[key] = Average(
-            replace(estimate, status=own.status),
+            replace(estimate, status=status),
             tuple(score.model for score in scores),
             min(sum(score.probability for score in scores), 1.0),
         )
@@ -213,10 +226,16 @@ def compare_study(
     jobs = job_count(jobs)
     models = _models(study.settings.get("models"))
     settings = Settings.from_mapping(study.settings)
-    problems, failures = build_problems(models, study.read(), settings)
+    problems, failures = build_problems(models, study.data, settings)
     with threadpool_limits(1), progress_bar() as progress:
         return compare_problems(
-            problems, failures, command=command, jobs=jobs, progress=progress, checkpoint=checkpoint
+            problems,
+            failures,
+            measured=study.measured,
+            command=command,
+            jobs=jobs,
+            progress=progress,
+            checkpoint=checkpoint,
         )
 
 
@@ -225,9 +244,12 @@ def _models(choice: Any) -> list[Contact] | None:
         return None
     listed = choice if isinstance(choice, list | tuple) else [choice]
     groups = (
-        [one] if isinstance(one, Model | list | tuple) else names(one, "--models") for one in listed
+        [one] if isinstance(one, Model | list | tuple) else names(one, option("models"))
+        for one in listed
     )
     models = {model.name: model for group in groups for model in map(contact_of, group)}
     if len(models) < 2:
-        raise InputError("--models needs two or more names, such as thermionic,gaussian.")
+        raise InputError(
+            f"{option('models')} needs two or more names, such as thermionic,gaussian."
+        )
     return list(models.values())

@@ -3,24 +3,27 @@
 import numpy as np
 
 from schottky_bayes.arrays import QUANTILES, Array
-from schottky_bayes.classical.mott_schottky import doping_profile
 from schottky_bayes.data.dataset import Dataset
+from schottky_bayes.measured.mott_schottky import doping_profile
+from schottky_bayes.measured.records import Measurements
 from schottky_bayes.physics.component import Quantity
-from schottky_bayes.physics.constants import EPS0
+from schottky_bayes.physics.constants import EPS0, name_at
 from schottky_bayes.physics.depletion import has_depletion
 from schottky_bayes.physics.derived import derived, interface_state_profile, quantities
-from schottky_bayes.posterior.layout import name_at
 from schottky_bayes.posterior.likelihood import Posterior
 from schottky_bayes.posterior.observations import Conditions
 from schottky_bayes.posterior.prediction import in_chunks
 from schottky_bayes.priors.parameters import PER_AREA_UNITS
+from schottky_bayes.results.contact_lines import ContactLines, carries_current
 from schottky_bayes.results.state import Profile
 
 _PROFILE_DRAWS = 300
 _PROFILE_POINTS = 40
 
 
-def derived_draws(posterior: Posterior, x: Array) -> dict[str, tuple[Array, str]]:
+def derived_draws(
+    posterior: Posterior, x: Array, measured: Measurements
+) -> dict[str, tuple[Array, str]]:
     """Draws and unit of each quantity, named like `phi_apparent[300K]`."""
     layout, data = posterior.layout, posterior.observations
     temperatures = np.unique(data.temperature)
@@ -31,11 +34,15 @@ def derived_draws(posterior: Posterior, x: Array) -> dict[str, tuple[Array, str]
         values = derived(posterior.contact, bind(rows), temperatures)
         return np.stack([values[name] for name in names], axis=1)
 
-    table = in_chunks(evaluate, x, len(temperatures)) if names else x
+    table = _apparent(posterior, x, measured) if carries_current(posterior) else {}
+    if names:
+        table |= dict(
+            zip(names, in_chunks(evaluate, x, len(temperatures)).swapaxes(0, 1), strict=True)
+        )
     known = quantities(posterior.contact)
     found: dict[str, tuple[Array, str]] = {}
-    for column, name in enumerate(names):
-        quantity, draws = known.get(name, Quantity("", "", "")), table[:, column]
+    for name, draws in table.items():
+        quantity = known.get(name, Quantity("", "", ""))
         unit = PER_AREA_UNITS.get(quantity.unit) if data.per_area[0] else None
         if quantity.per_temperature or np.any(draws != draws[:, :1]):
             labelled = {name_at(name, t): draws[:, i] for i, t in enumerate(temperatures)}
@@ -48,6 +55,15 @@ def derived_draws(posterior: Posterior, x: Array) -> dict[str, tuple[Array, str]
             if np.isfinite(values).all() and np.ptp(values) > 0
         }
     return found
+
+
+def _apparent(posterior: Posterior, x: Array, measured: Measurements) -> dict[str, Array]:
+    # A sampler repeats many of its draws.
+    distinct, rows = np.unique(x, axis=0, return_inverse=True)
+    found = ContactLines(posterior, measured.windows, x[len(x) // 2, None])(distinct)
+    if "i_s" in posterior.layout:
+        del found["i_s"]
+    return {name: draws[rows.ravel()] for name, draws in found.items()}
 
 
 def profiles(posterior: Posterior, data: Dataset, x: Array) -> list[Profile]:

@@ -11,6 +11,8 @@ from threadpoolctl import threadpool_limits
 from schottky_bayes.arrays import Array, evenly
 from schottky_bayes.checks.run import run_checks
 from schottky_bayes.errors import InputError
+from schottky_bayes.estimate import estimate_of
+from schottky_bayes.measured.records import Measurements
 from schottky_bayes.physics.assembling import contact_of
 from schottky_bayes.posterior.optimise.least_squares import optimise
 from schottky_bayes.posterior.optimise.plateaus import spread_over_plateaus
@@ -26,7 +28,6 @@ from schottky_bayes.posterior.optimise.start import (
 from schottky_bayes.posterior.problem import Problem, build_problem
 from schottky_bayes.posterior.settings import Settings
 from schottky_bayes.progress import progress_bar
-from schottky_bayes.results.estimate import estimate_of
 from schottky_bayes.results.fit_result import FitResult
 from schottky_bayes.results.state import FitState
 from schottky_bayes.results.status import marked
@@ -36,7 +37,9 @@ from schottky_bayes.sampling.evidence import Evidence, evidence_of
 from schottky_bayes.sampling.proposal.density import Proposal
 from schottky_bayes.sampling.proposal.mixture import log_sum_exp
 from schottky_bayes.sampling.weights import normalised
+from schottky_bayes.spelling import option
 from schottky_bayes.workflow.derived import derived_draws, profiles
+from schottky_bayes.workflow.measuring import measured_again
 from schottky_bayes.workflow.study import Study
 
 _CHECKED_DRAWS = 160
@@ -84,7 +87,8 @@ def run_sampler(
     except FloatingPointError:
         raise InputError(
             f"The {start.posterior.contact.name} model is undefined all around its best fit, so it "
-            "cannot be sampled. Check any --fix or --prior, or choose another model."
+            f"cannot be sampled. Check any {option('fix')} or {option('prior')}, or choose another "
+            "model."
         ) from None
 
 
@@ -111,8 +115,14 @@ def faithful_run(
 
 
 def sample_posterior(
-    problem: Problem, start: Start, command: str = "", progress: Progress = silent
+    problem: Problem,
+    start: Start,
+    command: str = "",
+    progress: Progress = silent,
+    measured: Measurements | None = None,
 ) -> FitResult:
+    """`measured` only saves time, where those numbers are already known."""
+    measured = measured or measured_again(problem.data, problem.settings)
     start = with_errors(problem, start)
     posterior, layout = start.posterior, start.posterior.layout
     rng = np.random.default_rng(problem.settings.seed)
@@ -126,7 +136,7 @@ def sample_posterior(
         unknown.name: estimate_of(x[:, i], unknown.unit, float(found.r_hat[i]), float(found.ess[i]))
         for i, unknown in enumerate(layout.unknowns)
     }
-    derived = derived_draws(posterior, x)
+    derived = derived_draws(posterior, x, measured)
     draws = {name: x[:, i] for i, name in enumerate(layout.names)}
     draws |= {name: values for name, (values, _) in derived.items()}
     state = FitState(
@@ -139,13 +149,14 @@ def sample_posterior(
         noise=posterior.noise,
         best=best,
         log_density=run.log_density,
-        checks=run_checks(problem, start, best, run, draws),
+        checks=run_checks(problem, start, best, run, draws, measured),
         profiles=tuple(profiles(posterior, problem.data, x)),
         barrier=posterior.contact.barrier.barrier,
         sampler={"ensembles": ENSEMBLES, "walkers": run.walkers, "evaluations": run.evaluations},
         versions=versions(),
         command=command,
         interrupted=run.interrupted,
+        measured=measured,
         contact=posterior.contact,
     )
     result = FitResult(
@@ -189,10 +200,11 @@ def fit_study(
     with threadpool_limits(1), progress_bar(quiet=quiet or progress is not None) as bar:
         progress = progress or bar
         progress("Least squares", 0.0)
-        return sample_posterior(problem, find_start(problem), command, progress)
+        measured = study.measured
+        return sample_posterior(problem, find_start(problem), command, progress, measured)
 
 
 def study_problem(study: Study) -> Problem:
     contact = contact_of(study.settings.get("model"))
     settings = Settings.from_mapping(study.settings)
-    return build_problem(contact, study.read(), settings)
+    return build_problem(contact, study.data, settings)

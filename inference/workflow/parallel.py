@@ -17,6 +17,7 @@ from schottky_bayes.physics import registry
 from schottky_bayes.physics.component import Component
 from schottky_bayes.physics.model import Model
 from schottky_bayes.posterior.settings import whole_number
+from schottky_bayes.spelling import Spelling, current_spelling, option, spelling_as
 from schottky_bayes.workflow.worker import Worker, WorkerLost
 
 _Content = TypeVar("_Content")
@@ -81,7 +82,7 @@ def job_count(jobs: object) -> int:
         from joblib import cpu_count
 
         return int(cpu_count())
-    return whole_number(jobs, "--jobs", 1, 4096)
+    return whole_number(jobs, option("jobs"), 1, 4096)
 
 
 class Workers(AbstractContextManager["Workers"]):
@@ -126,14 +127,15 @@ class Workers(AbstractContextManager["Workers"]):
 
         Tasks start in the order given, so put the longest first.
         """
+        spelling = current_spelling()
         if self._threads is None:
-            yield from ((name, _attempt(work, arguments)) for name, arguments in tasks.items())
+            yield from ((name, _attempt(work, own, spelling)) for name, own in tasks.items())
             return
         names: dict[Future[bytes], str] = {}
         finished: queue.SimpleQueue[Future[bytes]] = queue.SimpleQueue()
         try:
             for name, arguments in tasks.items():
-                request = pickle.dumps(Parcel((work, arguments), *self._parts))
+                request = pickle.dumps(Parcel((work, arguments, spelling), *self._parts))
                 future = self._threads.submit(self._ask, request)
                 names[future] = name
                 future.add_done_callback(finished.put)
@@ -167,8 +169,11 @@ def _answer(request: bytes) -> bytes:
     return pickle.dumps(reply) if isinstance(reply, Failure) else reply
 
 
-def _attempt(work: Callable[..., _Outcome], arguments: tuple[Any, ...]) -> _Outcome | Failure:
-    with threadpool_limits(1):  # the rounding of linear algebra depends on the number of threads
+def _attempt(
+    work: Callable[..., _Outcome], arguments: tuple[Any, ...], spelling: Spelling
+) -> _Outcome | Failure:
+    # The rounding of linear algebra depends on the number of threads.
+    with threadpool_limits(1), spelling_as(spelling):
         return _guarded(work, *arguments)
 
 

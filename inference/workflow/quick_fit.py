@@ -5,9 +5,9 @@ from scipy.special import ndtri
 
 from schottky_bayes.arrays import QUANTILES
 from schottky_bayes.checks.misfit import check_misfit, misfit_findings
+from schottky_bayes.estimate import Estimate
 from schottky_bayes.posterior.optimise.start import Start, with_errors
 from schottky_bayes.posterior.problem import Problem
-from schottky_bayes.results.estimate import Estimate
 from schottky_bayes.results.quick_fit import QuickFit
 
 

@@ -5,7 +5,7 @@ import tomllib
 import unicodedata
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, fields
-from functools import reduce
+from functools import cached_property, reduce
 from pathlib import Path
 from typing import Any
 
@@ -16,13 +16,16 @@ from schottky_bayes.data.read import combine, read_each
 from schottky_bayes.data.remarks import Remarks
 from schottky_bayes.data.units import plain
 from schottky_bayes.errors import InputError, unknown_name
+from schottky_bayes.measured.measure import measure
+from schottky_bayes.measured.records import Measurements
+from schottky_bayes.posterior.settings import Settings
 
 FORMAT_VERSION = 1
 READ_KEYS = tuple(option.name for option in fields(ReadOptions))
 SETTING_KEYS = (
     *("model", "models", "search", "require", "forbid"),
     *("material", "face", "doping", "fix", "prior", "per_temperature"),
-    *("noise", "thermometer", "floor", "seed", "ess", "max_evaluations"),
+    *("noise", "thermometer", "floor", "seed", "ess", "max_evaluations", "criteria"),
 )
 _PIECES = re.compile(
     r'''(?P<kept>"""[\s\S]*?"""|"(?:[^"\\\n]|\\.)*"|'[^'\n]*'|#.*)'''
@@ -39,6 +42,15 @@ class Study:
     groups: tuple[tuple[tuple[Any, ...], Mapping[str, Any]], ...]
     """Each group of sources is read with its own options."""
     settings: Mapping[str, Any] = field(default_factory=dict)
+
+    @cached_property
+    def measured(self) -> Measurements:
+        known = Settings.from_mapping(self.settings).known()
+        return measure(self.data, known)
+
+    @cached_property
+    def data(self) -> Dataset:
+        return self.read()
 
     def read(self) -> Dataset:
         sources, options = self.groups[0]
@@ -146,6 +158,8 @@ def overridden(base: Mapping[str, Any], over: Mapping[str, Any]) -> dict[str, An
     for one, other in (("area", "diameter"), ("diameter", "area")):
         if one in over and other not in over:
             merged.pop(other, None)
+    if all(isinstance(own.get("criteria"), Mapping) for own in (base, over)):
+        merged["criteria"] = {**base["criteria"], **over["criteria"]}
     tables = {key: over.get(key, {}) for key in ("fix", "prior")}
     if all(isinstance(table, Mapping) for table in tables.values()):
         restated = {*tables["fix"], *tables["prior"]}

@@ -20,6 +20,8 @@ from collections.abc import Callable, Sequence
 from contextlib import suppress
 from typing import IO
 
+from schottky_bayes.spelling import option
+
 _READY = b"schottky-bayes worker ready\n"
 _LENGTH_BYTES = 8
 _STARTS = 2
@@ -66,7 +68,8 @@ class Worker:
             except (OSError, EOFError):
                 ending = self._ending()
                 raise WorkerLost(
-                    f"it was stopped at the time limit of {time_limit:g} s. Raise --time-limit."
+                    f"it was stopped at the time limit of {time_limit:g} s. Raise "
+                    f"{option('time_limit')}."
                     if late.is_set()
                     else f"its worker process {ending}, which often means too little memory. Run "
                     "it again, with fewer processes if that happens twice."

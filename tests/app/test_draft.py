@@ -9,10 +9,11 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import schottky_bayes as sb
-from schottky_bayes.app.fields import FIELDS, in_app_words, value_of
+from schottky_bayes.app.fields import FIELDS, SPELLING, value_of
 from schottky_bayes.app.library import Library
 from schottky_bayes.app.session import Session
 from schottky_bayes.posterior.settings import CHOICES
+from schottky_bayes.spelling import spelling_as
 from schottky_bayes.workflow.study import READ_KEYS, SETTING_KEYS, load_study
 from support import ROOT
 
@@ -87,7 +88,7 @@ def test_the_study_selects_what_was_chosen_and_opens_again(
     path = session.reader.folder / "study.toml"
     path.write_text(text, encoding="utf-8")
     study = load_study([path], {})
-    assert points(study.read()) == shown_as_fitted(session) == points(expected)
+    assert points(study.data) == shown_as_fitted(session) == points(expected)
     assert study.settings == {"fix": {"richardson": 112, "n": 1.05}, "ess": 200}
 
     drop(session, {"study.toml": text})
@@ -112,12 +113,10 @@ def test_a_doping_that_is_none_is_refused(text):
         value_of("doping", text)
 
 
-def test_messages_name_fields_and_leave_file_names_alone():
-    message = "a--area.csv and --area.csv: give --area (or --v-range=0:)."
-    expected = (
-        "a--area.csv and --area.csv: give \u201cArea\u201d (or \u201cVoltage range\u201d=0:)."
-    )
-    assert in_app_words(message) == expected
+def test_messages_name_fields_and_leave_the_users_text_alone():
+    with spelling_as(SPELLING), pytest.raises(sb.InputError) as caught:
+        value_of("v_range", "--area.csv")
+    assert str(caught.value).startswith("\u201cVoltage range\u201d: cannot read '--area.csv'.")
 
 
 def test_a_refused_file_hides_no_other_and_stops_the_analysis(tmp_path, table):

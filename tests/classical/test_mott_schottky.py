@@ -6,9 +6,9 @@ from scipy.constants import e, epsilon_0
 from scipy.stats import linregress
 
 from schottky_bayes.classical.analysis import classic
-from schottky_bayes.classical.line import fit_line
-from schottky_bayes.classical.mott_schottky import doping_profile, mott_schottky
 from schottky_bayes.data.dataset import Curve, Dataset
+from schottky_bayes.measured.line import fit_line
+from schottky_bayes.measured.mott_schottky import doping_profile, mott_schottky
 from support import MEASURED, needs_measured
 
 SILICON = {"eps_r": 11.7, "n_band_300": 2.8e19, "area": 7.85e-3}

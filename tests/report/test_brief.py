@@ -8,13 +8,12 @@ from hypothesis import strategies as st
 from rich.cells import cell_len
 
 import schottky_bayes as sb
-from schottky_bayes.checks.findings import Finding
 from schottky_bayes.checks.next_measurement import Suggestion
-from schottky_bayes.report import answer as answers
+from schottky_bayes.findings import Finding
 from schottky_bayes.report.brief import brief
 from schottky_bayes.report.terminal import show
-from schottky_bayes.results.comparison import Headline
-from schottky_bayes.workflow.verdict import verdict
+from schottky_bayes.results import answering as answers
+from schottky_bayes.results.comparison import Average, Headline
 
 LONGEST = "thermionic-diffusion+activated-shunt+trap-tunnelling+resistance-scatter+graded-doping"
 
@@ -38,9 +37,10 @@ def with_best(comparison, fit):
 def test_an_analysis_gives_each_part_of_the_answer_in_order(analysis):
     text = text_of(analysis)
     parts = (
+        "phi_apparent[310K] 0.8",
         "The most probable contact is thermionic+recombination.",
         "reverse: recombination",
-        "phi_apparent[310K] 0.8",
+        "r_s 2",
         "The data need recombination",
         "Residuals (rms): forward I-V branch",
         "Error budget of phi_b",
@@ -54,8 +54,13 @@ def test_an_analysis_gives_each_part_of_the_answer_in_order(analysis):
 
 def test_a_number_that_depends_on_the_model_is_marked_and_says_what_settles_it(analysis):
     headline = {**analysis.headline, "phi_b[mean]": Headline(0.9, 0.86, 0.97, "eV", True)}
-    text = text_of(replace(analysis, search=replace(analysis.search, headline=headline)))
-    assert "phi_b[mean] 0.900 eV 0.860 to 0.970 * mean barrier * depends on the model" in text
+    mean = Average(sb.Estimate(0.9, 0.02, 0.87, 0.95, "eV"), ("gaussian",), 0.5)
+    search = replace(analysis.search, headline=headline)
+    text = text_of(
+        replace(analysis, search=search, averages={**analysis.averages, "phi_b[mean]": mean})
+    )
+    assert "phi_b[mean] 0.900 eV 0.860 to 0.970 * mean barrier" in text
+    assert "* depends on the model" in text
     assert "Next: Measure C-V on the same contact" in text
 
 
@@ -73,7 +78,7 @@ def test_limits_and_fixed_values_stay_marked(capsys):
     fit = sb.fit(data, material="n-Si", fix={"n": 1.05}, ess=100)
     rows = {line.split()[0]: line for line in lines_of(fit) if line}
     assert "upper limit" in rows["r_s"] and "<" in rows["r_s"]
-    assert "fixed" in rows["n"]
+    assert rows["Fixed:"] == "Fixed: n = 1.05."
     show(fit)
     classical = capsys.readouterr().out.split("Beside the classical methods")[1]
     assert all("upper limit" in line for line in classical.splitlines() if line.startswith("r_s"))
@@ -85,18 +90,20 @@ def test_a_fit_that_misses_says_so_first_and_marks_its_parameters(missed, capsys
     parts = ("does not describe these", "do not quote these values", "R-hat", "Note:", "Warning:")
     assert sorted(parts, key=full.index) == list(parts)
     text = text_of(missed)
-    assert text.startswith("The thermionic model does not describe these data, so there is no bar")
+    assert "The thermionic model does not describe these data, so there is no fitted" in text
     assert "misses the reverse I-V branch" in text
-    assert text.index("do not quote these values") < text.index("phi_b")
+    assert "phi_apparent[300K] 0.70" in text and "Fitted, with" not in text
 
 
 @pytest.mark.parametrize("name", ["comparison", "analysis"])
-def test_where_no_model_describes_the_data_no_barrier_is_printed(request, name, missed):
+def test_where_no_model_describes_the_data_only_the_measured_barrier_is_printed(
+    request, name, missed
+):
     result = request.getfixturevalue(name)
     ranking = tuple(replace(score, describes_data=False) for score in result.ranking)
     text = text_of(with_best(replace(result, ranking=ranking), missed))
-    assert text.startswith("No model describes these data, so there is no barrier to quote.")
-    assert "phi_" not in text and " eV" not in text
+    measured, _, rest = text.partition("describes these data, so there is no fitted number")
+    assert "phi_apparent" in measured and rest and "phi_" not in rest and " eV" not in rest
 
 
 def test_a_faulty_measurement_is_no_answer_however_well_it_is_fitted():
@@ -104,9 +111,9 @@ def test_a_faulty_measurement_is_no_answer_however_well_it_is_fitted():
     ohmic = sb.read(
         {"V (V)": volts, "I (A)": [v * (1e-6 + 1e-9 * v**2) for v in volts]}, temperature=300
     )
-    assert text_of(sb.fit(ohmic, ess=100)).startswith(
-        "No model describes these data, because the contact does not rectify."
-    )
+    text = text_of(sb.fit(ohmic, ess=100))
+    assert "No apparent barrier at 300 K. The measurement is faulty" in text
+    assert "No model describes these data, because the contact does not rectify." in text
 
 
 def test_three_warnings_are_shown_and_no_kind_crowds_out_the_others(thermionic):
@@ -118,14 +125,13 @@ def test_three_warnings_are_shown_and_no_kind_crowds_out_the_others(thermionic):
         "Warning: Sweep 0 has hysteresis.",
         "Warning: Only a prior holds n.",
     ]
-    assert "not plausible" in " ".join(lines[:2])
+    assert "not plausible" in " ".join(lines[: lines.index("What carries the current")])
     assert lines[-1].startswith("8 more warnings")
 
 
 def test_an_overconfident_ranking_is_among_the_warnings(comparison, missed):
     naive = replace(missed.state.settings, noise="independent")
     result = with_best(comparison, replace(missed, state=replace(missed.state, settings=naive)))
-    result = replace(result, verdict=verdict(result.ranking, result.fits, {}, ()))
     assert "Warning: This ranking is overconfident" in text_of(result)
 
 
@@ -156,9 +162,15 @@ def test_the_answer_keeps_to_one_screen(twenty, missed, comparison, analysis, ki
         misfits=(twenty if described else missed).state.checks.misfits * 3,
     )
     number = Headline(1.23456e-12, -1.23411e-12, 1.23499e-12, text if wide else "eV", True)
-    names = [*fit.derived, *(f"phi_b[{text * wide}{n}]" for n in range(9))]
+    names = ["phi_b[mean]", "phi_b[apparent]", "r_s", "doping", "i_s"]
     search = replace(analysis.search, findings=findings, notes=notes, left_out=text)
-    search = replace(search, headline=dict.fromkeys(names, number))
+    search = replace(search, headline=dict.fromkeys(names, number), not_searched={})
+    mean = Average(sb.Estimate(1.23456e-12, 1, 0, 2, number.unit), (), 1.0)
+    analysis = replace(analysis, averages=dict.fromkeys(names, mean))
+    stated = replace(fit.state.settings, fix={text: 1.0})
+    fit = replace(
+        fit, state=replace(fit.state, settings=stated, measured=comparison.best.state.measured)
+    )
     ranking = comparison.ranking + (replace(comparison.ranking[1], model=LONGEST),) * 9
     result = {
         "fit": fit,
@@ -173,4 +185,4 @@ def test_the_answer_keeps_to_one_screen(twenty, missed, comparison, analysis, ki
     assert max(map(cell_len, lines)) <= 80
     assert all(line.isprintable() for line in lines)
     assert sum(line.startswith("Warning:") for line in lines) == min(len(warnings), 3)
-    assert any(line.startswith("Next:") for line in lines)
+    assert any(line.startswith("Next:") for line in lines) == (converged or not described)

@@ -96,7 +96,7 @@ def test_every_model_is_read_back_from_its_files(model, tmp_path):
         out=tmp_path,
     )
     study = load_study([tmp_path / "study.toml"], {})
-    read = study.read()
+    read = study.data
     assert study.settings["model"] == model.name
     for written, found in zip(data, read, strict=True):
         assert (found.kind, found.temperature, found.area) == (
@@ -113,7 +113,7 @@ def test_study_switches_on_the_effects_and_keeps_the_truth_out(tmp_path):
     sb.simulate("thermionic", effects, **SILICON, doping=1e16, out=tmp_path)
     study = load_study([tmp_path / "study.toml"], {})
     settings = Settings.from_mapping(study.settings)
-    layout = build_problem(contact_of("thermionic"), study.read(), settings).posterior.layout
+    layout = build_problem(contact_of("thermionic"), study.data, settings).posterior.layout
     assert {"phi_b", "t0", "r_s", "r_th", "tau"} <= set(layout.names)
     assert settings.fix == {"eps_r": 12.5}
 

@@ -10,8 +10,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import schottky_bayes as sb
+from schottky_bayes.estimate import rounded
 from schottky_bayes.results.comparison import Score
-from schottky_bayes.results.estimate import rounded
 from schottky_bayes.storage import documents, netcdf
 from support import ROOT, SIMULATED
 from support.processes import started

@@ -6,6 +6,7 @@ from nicegui import run, ui
 
 from schottky_bayes.app.draft import Draft, put
 from schottky_bayes.app.jobs import Job
+from schottky_bayes.app.views.numbers import measured_overview
 from schottky_bayes.app.views.page import CANCELLED, Page
 from schottky_bayes.app.views.widgets import box, button, field, named, notice, text
 from schottky_bayes.physics.assembling import CIRCUIT
@@ -13,7 +14,7 @@ from schottky_bayes.physics.component import Component, names_of
 from schottky_bayes.physics.registry import all_components, all_models, all_parts, is_built_in
 
 _SETTINGS = (
-    *("fix", "prior", "per_temperature", "face", "thermometer"),
+    *("fix", "prior", "criteria", "per_temperature", "face", "thermometer"),
     *("floor", "noise", "ess", "max_evaluations", "seed"),
 )
 _WAYS = {False: "Search for the contact that explains the data", True: "Choose by hand"}
@@ -23,6 +24,8 @@ async def show(page: Page) -> None:
     session, draft = page.session, page.session.draft
     if session.job:
         _progress(session.job)
+        with box("progress"):
+            measured_overview(session.measured)
         return
     if session.ending:
         notice("note" if session.ending == CANCELLED else "error", session.ending)

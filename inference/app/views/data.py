@@ -1,5 +1,6 @@
 """Step 1: the files, the contact, and what was read."""
 
+from copy import deepcopy
 from functools import partial
 
 from nicegui import run, ui
@@ -8,8 +9,10 @@ from schottky_bayes.app.draft import DataFile, put
 from schottky_bayes.app.reading import Reading
 from schottky_bayes.app.views.curves import CurvesView
 from schottky_bayes.app.views.mending import MendingView
+from schottky_bayes.app.views.numbers import measured_overview
 from schottky_bayes.app.views.page import Page
 from schottky_bayes.app.views.widgets import box, button, field, items, named, notice, tabs, text
+from schottky_bayes.data.remarks import Remark
 
 _TABS = {"curves": "Curves", "table": "Table and reading options"}
 
@@ -65,6 +68,7 @@ class _DataStep:
             self._pane = box("pane")
             with self._pane:
                 ui.spinner(size="lg")
+            self._measured = box(tag="section")
             self._notes = box(tag="section")
 
     def _files(self) -> None:
@@ -114,6 +118,11 @@ class _DataStep:
             await self._open(session.mending)
         elif self._view:
             await self._view.update(reading)
+        measured = await run.io_bound(reading.measured, deepcopy(session.draft))
+        if measured and turn == self._turn and not self._measured.is_deleted:
+            self._measured.clear()
+            with self._measured:
+                measured_overview(measured)
 
     def _show_remarks(self) -> None:
         reading, session = self._reading, self._session
@@ -135,7 +144,7 @@ class _DataStep:
             with self._notes:
                 text("What was understood and assumed", tag="h2")
                 # The grey points already show the range.
-                items(note for note in reading.notes if not note.endswith("outside --v-range."))
+                items(note for note in reading.notes if Remark.of(note).code != "outside-range")
         self._advice.text = self._what_is_missing()
 
     def _what_is_missing(self) -> str:

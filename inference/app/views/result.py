@@ -5,9 +5,9 @@ from functools import partial
 
 from nicegui import run, ui
 
-from schottky_bayes.app.fields import in_app_words
 from schottky_bayes.app.saved import CORNER, DOWNLOADS, REPORT, Download, Saved
 from schottky_bayes.app.sliders import Sliders
+from schottky_bayes.app.views.numbers import measured_details, measured_overview, number_table
 from schottky_bayes.app.views.page import Page
 from schottky_bayes.app.views.sliding import show_sliders
 from schottky_bayes.app.views.widgets import (
@@ -25,8 +25,6 @@ from schottky_bayes.app.views.widgets import (
 )
 from schottky_bayes.errors import InputError
 from schottky_bayes.report import tables
-from schottky_bayes.report.key_numbers import KeyNumber
-from schottky_bayes.results.estimate import quoted
 
 _MOST_TRIED = 12
 
@@ -44,6 +42,7 @@ class _ResultStep:
         self._page, self._session, self._saved = page, page.session, saved
         self._views = {
             "Answer": self._answer,
+            "Measured numbers": self._measured,
             "Fit and paths": self._fits,
             "Ranking": self._ranking,
             "Parameters and corner plot": self._parameters,
@@ -54,8 +53,8 @@ class _ResultStep:
         with box("heading"):
             with box():
                 text(saved.name, "quiet")
-                lead, *rest = map(in_app_words, saved.answer.opening)
-                text(lead, "lead" + " doubtful" * (not saved.quotable), "h2")
+                lead, *rest = (finding.text for finding in saved.answer.opening)
+                text(lead, "lead" + " doubtful" * (not saved.answer.quotable), "h2")
                 if rest:
                     text(" ".join(rest), "rest")
             self._download_button(REPORT, "Download the report")
@@ -71,28 +70,35 @@ class _ResultStep:
         saved, answer = self._saved, self._saved.answer
         with box("beside"):
             with box("pane"):
-                if saved.numbers:
-                    table(["", "value", "95 % interval"], map(_row, saved.numbers), "numbers")
-                    text(answer.about_numbers, "quiet")
-                for warning in saved.warnings:
+                measured_overview(answer.measured)
+                if answer.inferred:
+                    text("Fitted", tag="h2")
+                    number_table(answer.inferred)
+                text(f"{answer.about_inferred} {answer.stated}".strip(), "quiet")
+                for warning in answer.warnings:
                     notice("warning", warning)
                 fit = [f"Residuals (rms): {answer.closeness}.", answer.budget]
                 for title, sentences in {
                     "What carries the current": answer.leaders,
                     "Mechanisms, with their probabilities": answer.mechanisms,
                     "How close the fit is": list(filter(None, fit)),
-                    "What to do next": answer.next_steps,
+                    "What to do next": [step.text for step in answer.next_steps],
                 }.items():
                     if sentences:
                         with box():
                             text(title, tag="h2")
                             items(sentences)
                 with ui.expansion("What was understood and assumed").props("dense"):
-                    items([*answer.left_out, *saved.fit.notes])
+                    items([*(own.text for own in answer.left_out), *saved.fit.state.checks.notes])
             with box():
                 group = await waiting_for(lambda: saved.overview)
                 plot(group.charts[0], 290)
                 text(group.caption, "quiet")
+
+    async def _measured(self) -> None:
+        for group in await waiting_for(lambda: self._saved.windows):
+            chart_group(group, 260)
+        measured_details(self._saved.answer.measured)
 
     async def _fits(self) -> None:
         for group in await waiting_for(lambda: self._saved.fits):
@@ -120,7 +126,7 @@ class _ResultStep:
             with box("pane"):
                 if comparison.search is None:
                     items(comparison.verdict)
-                elif self._saved.answer.described:
+                elif self._saved.answer.mechanisms:
                     text("The probability of each mechanism", tag="h2")
                     headers, rows = tables.components(comparison)
                     least = tables.probability(0)
@@ -131,15 +137,19 @@ class _ResultStep:
             chart_group(group, 200)
 
     async def _parameters(self) -> None:
-        fit = self._saved.fit
+        fit, result = self._saved.fit, self._saved.result
         with box("beside"):
             with box("pane"):
                 text(f"The parameters of {fit.model}", tag="h2")
-                if not self._saved.quotable:
-                    notice("warning", "These numbers show what went wrong. Do not quote them.")
-                table(tables.HEADERS, tables.parameter_rows(fit))
+                if result.answer.quotable:
+                    text(tables.about_parameters(result), "quiet")
+                else:
+                    notice("warning", tables.about_parameters(result))
+                table(tables.HEADERS, tables.parameter_rows(result))
                 with ui.expansion("Derived quantities").props("dense"):
-                    rows = [tables.cells(*entry)[:4] for entry in fit.derived.items()]
+                    rows = [
+                        tables.cells(e.name, e.estimate)[:4] for e in tables.derived_entries(result)
+                    ]
                     table(tables.HEADERS[:4], rows)
             with box("pane"):
                 text("Corner plot", tag="h2")
@@ -203,12 +213,3 @@ class _ResultStep:
         except InputError as error:
             self._session.refusals = [str(error)]
         await self._page.show("data")
-
-
-def _row(number: KeyNumber) -> list[str]:
-    value, interval = quoted(number.estimate)
-    return [
-        number.name if number.meaning in ("", number.name) else f"{number.meaning} ({number.name})",
-        f"{value} {number.estimate.unit}",
-        interval + ", depends on the model" * number.model_dependent,
-    ]

@@ -6,7 +6,7 @@ from typing import Any, TypeVar
 
 from nicegui import run, ui
 
-from schottky_bayes.app.fields import FIELDS, in_app_words, value_of
+from schottky_bayes.app.fields import FIELDS, value_of
 from schottky_bayes.app.figures import figure, pixels
 from schottky_bayes.errors import InputError
 from schottky_bayes.escape import printable
@@ -48,14 +48,14 @@ def tabs(labels: Mapping[str, str], chosen: str) -> ui.tabs:
 def items(sentences: Iterable[str]) -> None:
     with box(tag="ul"):
         for sentence in sentences:
-            text(in_app_words(sentence), tag="li")
+            text(sentence, tag="li")
 
 
 def notice(kind: str, message: str) -> ui.element:
     """`kind` is "error", "warning" or "note". A word says which, as well as the colour."""
     with box(f"notice {kind}").props(f"role={'alert' if kind == 'error' else 'note'}") as frame:
         text(_NOTICE_TITLES[kind], tag="b")
-        text(in_app_words(message))
+        text(message)
     return frame
 
 
@@ -98,7 +98,7 @@ def field(
                 value_of(key, element.value)
             element.error = None
         except InputError as error:
-            element.error = in_app_words(str(error)).split(": ", 1)[-1]
+            element.error = str(error)
 
     element: ui.input | ui.select
     if described.choices:

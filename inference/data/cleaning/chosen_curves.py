@@ -13,6 +13,7 @@ from schottky_bayes.data.dataset import Curve
 from schottky_bayes.data.options import ReadOptions
 from schottky_bayes.data.remarks import Remarks, counted, listing
 from schottky_bayes.errors import InputError
+from schottky_bayes.spelling import command, option
 
 _UNWANTED = "named in --leave-out"
 
@@ -21,8 +22,8 @@ def numbered(curves: list[Curve], options: ReadOptions) -> list[Curve]:
     """The curves of one file. They are counted before cleaning, so no range changes a number."""
     if (last := max(options.curves_left_out, default=0)) > len(curves):
         raise InputError(
-            f"{curves[0].source}: --leave-out names curve {last}, but the file holds "
-            f"{counted(len(curves), 'curve')}. `schottky-bayes inspect` shows their numbers."
+            f"{curves[0].source}: {option('leave_out')} names curve {last}, but the file holds "
+            f"{counted(len(curves), 'curve')}. {command('inspect')} shows their numbers."
         )
     return [replace(curve, number=number) for number, curve in enumerate(curves, start=1)]
 

@@ -31,17 +31,19 @@ _TAIL_DEGREES = 8
 class Floor:
     """In the curve's unit. `noise` is 0 where no reading is small enough to show it."""
 
-    floor: float
-    noise: float
-    offset: float
+    floor: float = 0.0
+    noise: float = 0.0
+    offset: float = 0.0
     """The reading at zero bias."""
-    clear: float
+    clear: float = 0.0
     """The current above which the offset no longer matters, for methods that do not fit it."""
+    relative: float = 0.0
+    """The noise of a large reading, as a share of it."""
 
 
 def estimate_floor(curves: Sequence[Curve]) -> list[Floor]:
     """One result per curve; zeros for curves that are not I-V. Curves in one unit share a meter."""
-    floors = [Floor(0.0, 0.0, 0.0, 0.0)] * len(curves)
+    floors = [Floor()] * len(curves)
     for per_area in (False, True):
         group = {
             index: curve
@@ -50,7 +52,7 @@ def estimate_floor(curves: Sequence[Curve]) -> list[Floor]:
         }
         if not group:
             continue
-        noise, relative = _meter_noise(list(group.values()))
+        noise, seen = _meter_noise(list(group.values()))
         offsets = {index: _offset(curve) for index, curve in group.items()}
         # A meter's offset changes little from curve to curve; far more is a lag or a glitch.
         plausible = 10 * min((abs(offset) for offset in offsets.values() if offset), default=0.0)
@@ -59,10 +61,10 @@ def estimate_floor(curves: Sequence[Curve]) -> list[Floor]:
             for index, offset in offsets.items()
         }
         noise = max(noise, _drift(group.values(), float(np.median(list(offsets.values())))))
-        relative = max(relative, _LEAST_RELATIVE_NOISE)
+        relative = max(seen, _LEAST_RELATIVE_NOISE)
         floor = max(noise / relative, _least_floor(group.values()))
         for index, offset in offsets.items():
-            floors[index] = Floor(floor, noise, offset, max(floor, abs(offset) / relative))
+            floors[index] = Floor(floor, noise, offset, max(floor, abs(offset) / relative), seen)
     return floors
 
 

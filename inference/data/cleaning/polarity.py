@@ -16,6 +16,7 @@ from schottky_bayes.data.dataset import Curve
 from schottky_bayes.data.evidence import Guess, decide
 from schottky_bayes.data.options import ReadOptions
 from schottky_bayes.data.remarks import Remarks
+from schottky_bayes.spelling import command, option
 
 _VOLTS_PER_KELVIN = 8.617333262e-5
 _CLEAR = 10.0
@@ -36,9 +37,10 @@ def orient(curves: list[Curve], options: ReadOptions, remarks: Remarks) -> list[
             flip_v = [_in_the_third_quadrant(currents, where, remarks)] * len(curves)
         if len(set(flip_v)) > 1:
             remarks.warn(
+                "mixed-polarity",
                 where,
-                "its curves disagree on which sign of the voltage is forward, and each was "
-                "turned its own way. Look at them with inspect --plot, or give --polarity.",
+                "its curves disagree on which sign of the voltage is forward, and each was turned "
+                f"its own way. Look at them with {command('plot')}, or give {option('polarity')}.",
             )
     curves = [
         replace(curve, voltage=0.0 - curve.voltage)
@@ -53,7 +55,8 @@ def orient(curves: list[Curve], options: ReadOptions, remarks: Remarks) -> list[
     if unsigned:
         remarks.note(
             where,
-            "the current is unsigned; it is made negative in reverse bias (--keep sign overrides).",
+            "the current is unsigned; it is made negative in reverse bias "
+            f"({option('keep', 'sign')} overrides).",
         )
         flip_i = [False] * len(curves)
         curves = [_signed(curve) if curve.kind == "iv" else curve for curve in curves]
@@ -67,7 +70,7 @@ def orient(curves: list[Curve], options: ReadOptions, remarks: Remarks) -> list[
         remarks.note(
             where,
             f"polarity: the sign of the {' and the '.join(turned)} is reversed to make forward "
-            "positive (--polarity as-is overrides)."
+            f"positive ({option('polarity', 'as-is')} overrides)."
             if turned
             else "polarity as in the file, positive taken as forward.",
         )
@@ -90,7 +93,10 @@ def _in_the_third_quadrant(curves: list[Curve], where: str, remarks: Remarks) ->
     guess = Guess(True, "forward bias", shape_says, strong=False)
     if re.search(r"(?i)(?<![a-z])(rev|reverse|breakdown|zener)(?![a-z])[^/\\]*$", where):
         guess = Guess(False, "reverse bias", "by its name, though it has a forward shape", False)
-    mend = "Settle it with --polarity flip (forward) or --polarity as-is (reverse)."
+    mend = (
+        f"Settle it with {option('polarity', 'flip')} (forward) or {option('polarity', 'as-is')} "
+        "(reverse)."
+    )
     return decide("sweep to negative voltage", [guess], mend, where, remarks)
 
 

@@ -1,6 +1,8 @@
 """Apply the cleaning rules to the curves of one file, and report each thing done."""
 
 from collections import Counter, defaultdict
+from collections.abc import Iterator
+from dataclasses import replace
 
 import numpy as np
 
@@ -15,9 +17,10 @@ from schottky_bayes.data.cleaning import (
     symptoms,
     temperature_range,
 )
-from schottky_bayes.data.dataset import KIND_NAMES, Curve, Dataset
+from schottky_bayes.data.dataset import KIND_NAMES, Curve
 from schottky_bayes.data.options import ReadOptions
 from schottky_bayes.data.remarks import Remarks, counted
+from schottky_bayes.spelling import command, option
 
 _OTHER_CONTACT = 0.3
 """Two sweeps of one contact seldom differ by a larger share."""
@@ -30,14 +33,8 @@ _OVERRIDES = {
     "capacitance rises in reverse bias": "cv",
 }
 
-_LAG = "the current seems to lag the voltage by one step"
-_OHMIC = "does not rectify"
-
-
-def faults(data: Dataset) -> list[str]:
-    """What the reader found wrong with the measurement, such that no model can be believed."""
-    found = {_LAG: _LAG, _OHMIC: f"the contact {_OHMIC}"}
-    return [words for mark, words in found.items() if any(mark in text for text in data.warnings)]
+# This reason is stored with the points, and so it keeps the flag under every front end.
+_OUTSIDE = "outside --v-range"
 
 
 def clean(curves: list[Curve], options: ReadOptions, remarks: Remarks) -> list[Curve]:
@@ -55,8 +52,8 @@ def clean(curves: list[Curve], options: ReadOptions, remarks: Remarks) -> list[C
                 unwanted.append(curve)
             else:
                 cleaned.append(_leave_out(curve, options, remarks))
-    _check_rectification(cleaned, remarks)
-    finished = (_finish(curve, options, remarks) for curve in cleaned)
+    checked = list(_check_rectification(cleaned, remarks))
+    finished = (_finish(curve, options, remarks) for curve in checked)
     kept = [curve for curve in finished if curve is not None]
     _check_one_contact(kept, remarks)
     return kept + unwanted
@@ -79,13 +76,14 @@ def without_copies(curves: list[Curve], remarks: Remarks) -> list[Curve]:
         elif curve.temperature in (None, first.temperature) and curve.frequency == first.frequency:
             remarks.note(
                 curve.source,
-                f"{title(curve)} is a copy of one in {first.source} and is dropped (--keep copies "
-                "overrides).",
+                f"{title(curve)} is a copy of one in {first.source} and is dropped "
+                f"({option('keep', 'copies')} overrides).",
             )
         else:
             kept.append(curve)
             if curve.kind == "iv":
                 remarks.warn(
+                    "copied-curve",
                     curve.source,
                     f"{title(curve)} has the very readings of {title(first)} in {first.source}. "
                     "Check that it was not saved or pasted twice.",
@@ -105,10 +103,12 @@ def _leave_out(curve: Curve, options: ReadOptions, remarks: Remarks) -> Curve:
         stale, lagging = artefacts.stale_readings(voltage, value)
         curve = curve.leaving_out(stale, "repeated reading")
         if lagging.any():
+            curve = replace(curve, fault="lagging-current")
             remarks.warn(
+                "lagging-current",
                 curve.source,
                 f"in {title(curve)} a reading repeats at {voltage[lagging][0]:.4g} V, and from "
-                f"there on {_LAG}. That biases the fit: "
+                f"there on the current seems to lag the voltage by one step. That biases the fit: "
                 "mend the file, or measure again with a longer delay.",
             )
     if curve.kind == "cv" and "cv" not in off:
@@ -124,20 +124,23 @@ def _leave_out(curve: Curve, options: ReadOptions, remarks: Remarks) -> Curve:
     return curve
 
 
-def _check_rectification(curves: list[Curve], remarks: Remarks) -> None:
-    verdicts = [(curve, symptoms.rectifies(curve)) for curve in curves if curve.kind == "iv"]
+def _check_rectification(curves: list[Curve], remarks: Remarks) -> Iterator[Curve]:
+    verdicts = [symptoms.rectifies(curve) if curve.kind == "iv" else None for curve in curves]
     # A low barrier turns ohmic when warm. That is no fault if it rectifies when cold.
-    some_do = any(verdict for _, verdict in verdicts)
-    for curve, verdict in verdicts:
+    some_do = any(verdicts)
+    for curve, verdict in zip(curves, verdicts, strict=True):
         if verdict is False and some_do:
             remarks.note(curve.source, f"{title(curve)} hardly rectifies, though others here do.")
         elif verdict is False:
+            curve = replace(curve, fault="not-rectifying")
             remarks.warn(
+                "not-rectifying",
                 curve.source,
-                f"{title(curve)} {_OHMIC}: about as much current flows either way. It may "
+                f"{title(curve)} does not rectify: about as much current flows either way. It may "
                 "be ohmic, shunted or two contacts back to back, and a barrier fitted to it means "
                 "little. Check the contact and the wiring.",
             )
+        yield curve
 
 
 def _check_one_contact(curves: list[Curve], remarks: Remarks) -> None:
@@ -153,6 +156,7 @@ def _check_one_contact(curves: list[Curve], remarks: Remarks) -> None:
                 "another beside it" if first.source == curve.source else f"that of {first.source}"
             )
             remarks.warn(
+                "curves-disagree",
                 curve.source,
                 f"{title(curve)} differs from {other} by a factor of {1 + gap:.3g}, though the "
                 "file gives both the same conditions. If they are of two contacts, fit each by "
@@ -163,18 +167,20 @@ def _check_one_contact(curves: list[Curve], remarks: Remarks) -> None:
 
 def _check_flags(curve: Curve, options: ReadOptions, remarks: Remarks) -> None:
     """The user's word overrides every guess, so say when it leads to no diode's curve."""
-    flags = [f"--{name}" for name in ("columns", "units") if getattr(options, name)]
+    flags = [option(name) for name in ("columns", "units") if getattr(options, name)]
     if flags and (reason := resemblance.unlike_a_diode(curve)):
         remarks.warn(
+            "unlike-a-diode",
             curve.source,
             f"as read with {' and '.join(flags)}, {title(curve)} looks like no diode's: {reason}. "
-            "Look at it with inspect --plot.",
+            f"Look at it with {command('plot')}.",
         )
     elif options.polarity and polarity.contradicts_the_shape(curve):
         remarks.warn(
+            "unlike-a-diode",
             curve.source,
-            f"with --polarity {options.polarity}, {title(curve)} looks like no diode's: a sign "
-            "seems to be the wrong way round. Look at it with inspect --plot.",
+            f"with {option('polarity', options.polarity)}, {title(curve)} looks like no diode's: a "
+            f"sign seems to be the wrong way round. Look at it with {command('plot')}.",
         )
 
 
@@ -183,37 +189,43 @@ def _finish(curve: Curve, options: ReadOptions, remarks: Remarks) -> Curve | Non
     if curve.kind not in ("is", "n"):
         curve = _select(curve, options, remarks)
     for reason, count in Counter(curve.left_out[~curve.kept].tolist()).items():
-        undo = f" (--keep {_OVERRIDES[reason]} overrides)" if reason in _OVERRIDES else ""
-        remarks.note(
-            where, f"{counted(count, 'point')} of {title(curve)} left out: {reason}{undo}."
-        )
+        undo = f" ({option('keep', _OVERRIDES[reason])} overrides)" if reason in _OVERRIDES else ""
+        text = f"{counted(count, 'point')} of {title(curve)} left out: {_in_words(reason)}{undo}."
+        remarks.note(where, text, "outside-range" if reason == _OUTSIDE else "data")
     if not curve.kept.any():
         reason = Counter(curve.left_out.tolist()).most_common(1)[0][0]
         remarks.warn(
+            "curve-not-used",
             where,
-            f"{title(curve)} is not used, as every point is left out ({reason}). Check its signs "
-            "and units, and any --v-range.",
+            f"{title(curve)} is not used, as every point is left out ({_in_words(reason)}). Check "
+            f"its signs and units, and any {option('v_range')}.",
         )
         return None
     _check_flags(curve, options, remarks)
     if curve.kind == "iv":
-        for text in symptoms.of_current(curve, options.polarity is not None):
-            remarks.warn(where, f"{title(curve)} {text}")
+        for code, text in symptoms.of_current(curve, options.polarity is not None):
+            remarks.warn(code, where, f"{title(curve)} {text}")
     if curve.kind in ("iv", "cv") and (gap := symptoms.hysteresis(curve)):
         remarks.warn(
+            "hysteresis",
             where,
             f"{title(curve)} shows hysteresis: its sweeps differ by about {100 * gap:.0f} %. "
             "Traps, heating, too short a delay or two contacts in one file do that. Measure more "
-            "slowly, or compare the fits with --sweep up and --sweep down.",
+            f"slowly, or compare the fits with {option('sweep', 'up')} and "
+            f"{option('sweep', 'down')}.",
         )
     if curve.voltage.size > binning.LONGEST and "unbinned" not in options.rules_off:
         size, curve = curve.voltage.size, binning.binned(curve)
         remarks.note(
             where,
             f"the {size:,} points of {title(curve)} are averaged into {curve.voltage.size:,} bins "
-            "(--keep unbinned overrides).",
+            f"({option('keep', 'unbinned')} overrides).",
         )
     return curve
+
+
+def _in_words(reason: str) -> str:
+    return f"outside {option('v_range')}" if reason == _OUTSIDE else reason
 
 
 def _select(curve: Curve, options: ReadOptions, remarks: Remarks) -> Curve:
@@ -229,7 +241,7 @@ def _select(curve: Curve, options: ReadOptions, remarks: Remarks) -> Curve:
     if curve.kind == "iv" and _is_stepped(curve.value) and not _is_stepped(voltage):
         remarks.note(curve.source, "the current is stepped and the voltage measured.")
     low, high = options.voltage_limits
-    return curve.leaving_out((voltage < low - 1e-9) | (voltage > high + 1e-9), "outside --v-range")
+    return curve.leaving_out((voltage < low - 1e-9) | (voltage > high + 1e-9), _OUTSIDE)
 
 
 def _is_stepped(values: Array) -> bool:

@@ -5,6 +5,7 @@ import numpy as np
 from schottky_bayes.arrays import Array
 from schottky_bayes.data.cleaning import polarity, shape
 from schottky_bayes.data.dataset import Curve
+from schottky_bayes.spelling import option
 
 _LARGEST_OFFSET = 1e-7
 """A. Where no reverse branch shows the noise, less than this at zero bias may be the meter's."""
@@ -25,12 +26,16 @@ def rectifies(curve: Curve) -> bool | None:
     return False if reach >= 0.15 and current[0] < 0 < current[-1] else None
 
 
-def of_current(curve: Curve, polarity_given: bool) -> list[str]:
+def of_current(curve: Curve, polarity_given: bool) -> list[tuple[str, str]]:
+    """The code and the words of each warning."""
     voltage, current = shape.ordered(curve.voltage[curve.kept], curve.value[curve.kept])
     if voltage.size < 6:
         return []
     noise = shape.current_noise(voltage, current)
-    found = [_light(voltage, current, noise), _breakdown(voltage, current, noise)]
+    found = {
+        "illuminated": _light(voltage, current, noise),
+        "breakdown": _breakdown(voltage, current, noise),
+    }
     if voltage[-1] < 0.02 and not polarity_given:
         ideality = polarity.steepest_ideality(
             -voltage[::-1], current[::-1], noise, curve.temperature
@@ -40,11 +45,11 @@ def of_current(curve: Curve, polarity_given: bool) -> list[str]:
         conductance = np.abs(current[low] / voltage[low])
         heavy = not curve.per_area and low.any() and np.abs(current[low]).max() > 1e-2
         if ideality < 5 or (heavy and conductance[0] > 1.5 * conductance[-1]):
-            found.append(
-                "was taken as reverse bias, but rises almost as a forward branch does. "
-                "Settle it with --polarity as-is or --polarity flip."
+            found["perhaps-forward"] = (
+                "was taken as reverse bias, but rises almost as a forward branch does. Settle it "
+                f"with {option('polarity', 'as-is')} or {option('polarity', 'flip')}."
             )
-    return [text for text in found if text]
+    return [(code, text) for code, text in found.items() if text]
 
 
 def _light(voltage: Array, current: Array, noise: float) -> str:
@@ -81,7 +86,7 @@ def _light(voltage: Array, current: Array, noise: float) -> str:
         return ""
     return (
         f"looks illuminated: {at_zero:.3g} flows at zero bias{extent}. Measure in the dark, or "
-        "zero the meter if it is an offset; --v-range can leave the region out."
+        f"zero the meter if it is an offset; {option('v_range')} can leave the region out."
     )
 
 
@@ -101,7 +106,7 @@ def _breakdown(voltage: Array, current: Array, noise: float) -> str:
     onset = -back[np.argmax(steep)]
     return (
         f"breaks down near {onset:.3g} V, which no model here describes. Leave that part out with "
-        f"--v-range={0.9 * onset:.3g}:"
+        f"{option('v_range', f'{0.9 * onset:.3g}:')}"
     )
 
 

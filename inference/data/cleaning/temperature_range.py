@@ -10,6 +10,7 @@ from schottky_bayes.data.dataset import Curve
 from schottky_bayes.data.options import ReadOptions
 from schottky_bayes.data.remarks import Remarks, counted, listing
 from schottky_bayes.errors import InputError
+from schottky_bayes.spelling import option
 
 _OUTSIDE = "outside --t-range"
 _SLACK = 0.5
@@ -22,8 +23,9 @@ def marked(curve: Curve, options: ReadOptions) -> Curve:
         return curve
     if curve.temperature is None:
         raise InputError(
-            f"{curve.source}: --t-range selects curves by temperature, but this file gives none. "
-            "Give --temperature, or put it in the file's name, as in iv_300K.csv."
+            f"{curve.source}: {option('t_range')} selects curves by temperature, but this file "
+            f"gives none. Give {option('temperature')}, or put it in the file's name, as in "
+            "iv_300K.csv."
         )
     low, high = options.kelvin_limits
     if low - _SLACK <= curve.temperature <= high + _SLACK:
@@ -43,8 +45,10 @@ def inside(curves: list[Curve], remarks: Remarks) -> list[Curve]:
     at = listing(dict.fromkeys(f"{kelvin:.5g}" for kelvin in sorted(dropped)), 40)
     if len(dropped) == len(curves):
         raise InputError(
-            f"No curve lies within --t-range. The curves are at {at} K. Widen the range; a number "
-            "without a unit is in kelvin."
+            f"No curve lies within {option('t_range')}. The curves are at {at} K. Widen the range; "
+            "a number without a unit is in kelvin."
         )
-    remarks.notes[f"--t-range leaves out {counted(len(dropped), 'curve')}, at {at} K."] = None
+    remarks.notes[
+        f"{option('t_range')} leaves out {counted(len(dropped), 'curve')}, at {at} K."
+    ] = None
     return [curve for curve in curves if not is_outside(curve)]

@@ -9,6 +9,7 @@ from schottky_bayes.data.evidence import Guess, decide
 from schottky_bayes.data.options import ReadOptions
 from schottky_bayes.data.remarks import Remarks
 from schottky_bayes.data.units import ZERO_CELSIUS
+from schottky_bayes.spelling import option
 
 NAMES = {"T": "temperature", "area": "area", "f": "frequency"}
 _UNITS = {"T": "K", "area": "cm2", "f": "Hz"}
@@ -60,6 +61,7 @@ def use_flag(
     remarks.note(where, f"{name} {shown(quantity, value)}, as given.")
     if stated and not any(agree(quantity, value, other) for other in stated):
         remarks.warn(
+            "option-overrides-file",
             where,
             f"the {name} given, {shown(quantity, value)}, replaces the file's "
             f"{shown(quantity, stated[0])}. If it was meant for other files only, set it for "
@@ -70,7 +72,10 @@ def use_flag(
         and value < SURELY_KELVIN
         and not re.search("[CcKk]", str(options.temperature))
     ):
-        remarks.note(where, f"--temperature {value:g} is in kelvin; write {value:g}C for Celsius.")
+        remarks.note(
+            where,
+            f"{option('temperature', f'{value:g}')} is in kelvin; write {value:g}C for Celsius.",
+        )
     return value
 
 
@@ -92,12 +97,14 @@ def settle(
             remarks.note(
                 where,
                 f"{stated.place} is not taken to give the {name}, because {stated.dismissed}. If "
-                f"it is {shown(quantity, stated.value)}, give --{name}.",
+                f"it is {shown(quantity, stated.value)}, give {option(name)}.",
             )
         return None
     if quantity == "area" and not with_unit:
         remarks.warn(
-            where, f"the area in {levels[0][0].place} has no unit and is not used. Give --area."
+            "area-without-unit",
+            where,
+            f"the area in {levels[0][0].place} has no unit and is not used. Give {option('area')}.",
         )
         return None
     if quantity == "area":
@@ -116,7 +123,7 @@ def settle(
     first = decide(
         name,
         guesses,
-        f"Give --{name} to settle it.",
+        f"Give {option(name)} to settle it.",
         where,
         remarks,
         lambda a, b: agree(quantity, a.value, b.value),
@@ -126,9 +133,11 @@ def settle(
             agree(quantity, first.value, s.value) for s in (other, *rest)
         ):
             remarks.warn(
+                "conditions-disagree",
                 where,
                 f"{first.place} gives {shown(quantity, first.value)}, which is used, but "
-                f"{other.place} gives {shown(quantity, other.value)}. Settle it with --{name}.",
+                f"{other.place} gives {shown(quantity, other.value)}. Settle it with "
+                f"{option(name)}.",
             )
     if quantity == "T":
         return conditions.checked_temperature(first.value, f"{where}, {first.place}")
@@ -152,5 +161,9 @@ def _with_unit(
     place = f"{where}, {stated.place}"
     unit = conditions.bare_temperature_unit([stated.value, *context.bare], chosen, place)
     if not chosen:
-        remarks.note(where, f"the temperature has no unit; taken as {unit.text} (--units T=...).")
+        remarks.note(
+            where,
+            f"the temperature has no unit; taken as {unit.text} ({option('units', 'T=...')}).",
+            "unit-assumed",
+        )
     return replace(stated, value=stated.value + unit.offset, bare=False)

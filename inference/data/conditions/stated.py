@@ -11,6 +11,7 @@ from schottky_bayes.data.options import HOTTEST
 from schottky_bayes.data.remarks import listing
 from schottky_bayes.data.units import NUMBER, ZERO_CELSIUS, Unit, parse_unit, plain
 from schottky_bayes.errors import InputError
+from schottky_bayes.spelling import option
 
 SURELY_KELVIN = 200.0
 COMMA = r"(?<!\d),|,(?!\d)"
@@ -215,15 +216,16 @@ def bare_temperature_unit(values: Sequence[float], chosen: Unit | None, where: s
         return Unit("K", text="kelvin")
     shown = listing(dict.fromkeys(f"{value:.4g}" for value in sorted(values[:10_000])))
     raise InputError(
-        f"{where}: the temperature {shown} could be in Celsius or in kelvin. Give --units T=C or "
-        "--units T=K" + (f", or --temperature {low:g}C." if low == high else ".")
+        f"{where}: the temperature {shown} could be in Celsius or in kelvin. Give "
+        f"{option('units', 'T=C')} or {option('units', 'T=K')}"
+        + (f", or {option('temperature', f'{low:g}C')}." if low == high else ".")
     )
 
 
 def checked_temperature(kelvin: float, where: str) -> float:
     if not 1e-3 < kelvin <= HOTTEST:
         raise InputError(
-            f"{where}: {kelvin:g} K cannot be the temperature. Give --temperature, or the right "
-            "unit with --units T=C."
+            f"{where}: {kelvin:g} K cannot be the temperature. Give {option('temperature')}, or "
+            f"the right unit with {option('units', 'T=C')}."
         )
     return round(kelvin, 9)

@@ -8,6 +8,7 @@ from typing import NamedTuple
 from schottky_bayes.data.remarks import quoted
 from schottky_bayes.data.units import unit_in_cell
 from schottky_bayes.errors import InputError
+from schottky_bayes.spelling import option
 
 
 class Row(NamedTuple):
@@ -124,6 +125,7 @@ def decimal_mark(rows: Iterable[Row], where: str) -> str:
     if unclear and not shown:
         raise InputError(
             f"{where}, line {unclear[0]}: the comma in {quoted(unclear[1])} could be a decimal "
-            "mark or a thousands separator. Give --decimal , or --decimal ."
+            f"mark or a thousands separator. Give {option('decimal', ',')} or "
+            f"{option('decimal', '.')}"
         )
     return shown.pop() if len(shown) == 1 else ""

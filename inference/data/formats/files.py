@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterable
+from functools import partial
 
 import numpy as np
 
@@ -19,6 +20,7 @@ from schottky_bayes.data.remarks import NotACurve, Remarks, listing, quoted
 from schottky_bayes.data.tables.assembly import curves_of
 from schottky_bayes.data.tables.finder import find_tables
 from schottky_bayes.errors import InputError
+from schottky_bayes.spelling import option
 
 
 def tables_in(name: str, content: bytes, options: ReadOptions, remarks: Remarks) -> list[Found]:
@@ -28,7 +30,7 @@ def tables_in(name: str, content: bytes, options: ReadOptions, remarks: Remarks)
     reader = _in_workbook if workbooks.is_workbook(content) else _in_text
     found = reader(name, content, options, remarks)
     if not found:
-        mend = "--lines" if options.lines else "the export, or give --delimiter"
+        mend = option("lines") if options.lines else f"the export, or give {option('delimiter')}"
         raise InputError(
             f"{name}: found no table, that is, no rows with two or more numbers. Check {mend}."
         )
@@ -48,16 +50,16 @@ def _in_text(name: str, content: bytes, options: ReadOptions, remarks: Remarks) 
     decimal = options.decimal or decimal_mark(sample, name)
     if options.line_limits[1] >= len(lines) and _ends_within_a_row(lines, delimiter):
         raise InputError(
-            f"{name}: the file is cut short within line {len(lines)}, {quoted(lines[-1])}. Copy "
-            f"it again, or read the rest with --lines :{len(lines) - 1}. If that line is whole, "
-            "end it with a line break."
+            f"{name}: the file is cut short within line {len(lines)}, {quoted(lines[-1])}. Copy it "
+            f"again, or read the rest with {option('lines', f':{len(lines) - 1}')}. If that line "
+            "is whole, end it with a line break."
         )
     found = _in_rows(text.rows(lines, delimiter), decimal, options, name, remarks)
     if delimiter == "," and not decimal and any(one.table.heading.surplus < 0 for one in found):
         raise InputError(
             f"{name}: commas seem to serve both as the delimiter and as the decimal mark, so the "
-            "numbers cannot be told apart. Export with semicolons or tabs, or give --decimal . "
-            "if they are whole numbers."
+            "numbers cannot be told apart. Export with semicolons or tabs, or give "
+            f"{option('decimal', '.')} if they are whole numbers."
         )
     return found
 
@@ -145,11 +147,12 @@ def curves_in(found: list[Found], options: ReadOptions, remarks: Remarks) -> lis
         span = f"lines {lines[0]}-{lines[-1]}" if lines.size > 1 else f"line {lines[0]}"
         # Without names of their own and right below a table, they may be the rest of it.
         cut_off = lines.size > 2 and not one.table.heading.line and lines[0] - 1 in last_lines
-        tell = remarks.warn if cut_off or lines.size >= max(8, longest / 4) else remarks.note
+        large = cut_off or lines.size >= max(8, longest / 4)
+        tell = partial(remarks.warn, "block-not-read") if large else remarks.note
         tell(
             one.where,
-            f"the numbers on {span}{headed} are not read, as no sweep is named in them."
-            " If they are one, read them with --lines and --columns.",
+            f"the numbers on {span}{headed} are not read, as no sweep is named in them. If they "
+            f"are one, read them with {option('lines')} and {option('columns')}.",
         )
     points = int(np.sum([curve.voltage.size for curve in curves]))
     limits.check(points, limits.MAX_ROWS, "points", found[0].where)

@@ -11,6 +11,7 @@ from schottky_bayes.data.formats.cells import Row, count_numbers
 from schottky_bayes.data.remarks import Remarks
 from schottky_bayes.data.units import NUMBER, plain
 from schottky_bayes.errors import InputError
+from schottky_bayes.spelling import option
 
 _SPICE_PREFIXES = {"f": 1e-15, "p": 1e-12, "n": 1e-9, "u": 1e-6, "m": 1e-3, "k": 1e3, "meg": 1e6}
 _SPICE_RUN = re.compile(r"Step Information:|Doing analysis at TEMP")
@@ -51,7 +52,7 @@ def _checked(rows: Iterator[Row], whole: bool, where: str) -> Iterator[Row]:
         if whole:
             raise InputError(
                 f"{where}: the file is cut short: {error}. Copy or export it again, or give "
-                "--lines : to read what is there."
+                f"{option('lines', ':')} to read what is there."
             ) from None
 
 

@@ -18,6 +18,7 @@ from schottky_bayes.data.tables.blocks import no_texts
 from schottky_bayes.data.tables.finder import Table
 from schottky_bayes.data.tables.headings import Heading
 from schottky_bayes.errors import InputError
+from schottky_bayes.spelling import option
 
 _ATLAS_CODES = {"Voltage": 2, "Int. Voltage": 601, "Current": 20}
 """The codes of the first electrode's columns. Those of later electrodes count on from them."""
@@ -70,7 +71,7 @@ def _table(
     if (rest or not is_whole) and options.lines is None:
         raise InputError(
             f"{where}: the file is cut short at line {lines[-1]}. Copy it again once the "
-            "simulation has ended, or give --lines : to read what is there."
+            f"simulation has ended, or give {option('lines', ':')} to read what is there."
         )
     grid = np.reshape(values[: count * len(names)], (count, -1))
     heading = Heading(tuple(names), ((),) * len(names), line)
@@ -78,7 +79,7 @@ def _table(
     first, last = options.line_limits
     table = table.only((table.lines >= first) & (table.lines <= last))
     if not table.lines.size:
-        raise InputError(f"{where}: there are no readings on those lines. Check --lines.")
+        raise InputError(f"{where}: there are no readings on those lines. Check {option('lines')}.")
     return table
 
 
@@ -111,9 +112,11 @@ def _atlas(lines: list[str], options: ReadOptions, where: str, remarks: Remarks)
     unnamed = [str(index) for index, code in enumerate(codes, start=1) if code not in named]
     if unnamed and not options.columns:
         remarks.warn(
+            "unnamed-log-column",
             where,
             f"the log does not name column {listing(unnamed)}, so only its DC sweep is read. If "
-            "one is a capacitance, choose it with --columns C=NUMBER and give --frequency.",
+            f"one is a capacitance, choose it with {option('columns', 'C=NUMBER')} and give "
+            f"{option('frequency')}.",
         )
     table = replace(_table(names, codes_line, rows, options, where), header=tuple(header))
     return _with_swept_contact(table, options, where, remarks)
@@ -176,8 +179,8 @@ def _with_swept_contact(table: Table, options: ReadOptions, where: str, remarks:
     if not options.columns and ({"gate", "drain"} <= roles or {"base", "collector"} <= roles):
         raise InputError(
             f"{where}: this is a transistor, with the contacts {listing(map(quoted, contacts))}. "
-            "To read one of its junctions, give --columns V=NAME,I=NAME. The columns are "
-            f"{listing(map(quoted, table.heading.names), 40)}."
+            f"To read one of its junctions, give {option('columns', 'V=NAME,I=NAME')}. The columns "
+            f"are {listing(map(quoted, table.heading.names), 40)}."
         )
     meanings = ["f (Hz)" if name.lower() == "frequency" else "" for name in table.heading.names]
     meanings[voltages[swept]] = "V (V)"
@@ -191,14 +194,16 @@ def _with_swept_contact(table: Table, options: ReadOptions, where: str, remarks:
         remarks.note(where, f"the voltage is that of {quoted(swept)} less {quoted(biased[0])}.")
     elif biased and not options.columns:
         remarks.warn(
+            "contact-guessed",
             where,
             f"{quoted(swept)} was taken as the diode's contact, since it is swept furthest, but "
-            f"{listing(map(quoted, biased))} is biased too. Choose the columns with --columns.",
+            f"{listing(map(quoted, biased))} is biased too. Choose the columns with "
+            f"{option('columns')}.",
         )
     remarks.note(
         where,
-        "a two-dimensional simulation is 1 um deep unless its input says otherwise. Its --area is "
-        "then the width of the contact times 1 um.",
+        "a two-dimensional simulation is 1 um deep unless its input says otherwise. Its "
+        f"{option('area')} is then the width of the contact times 1 um.",
     )
     return replace(table, values=values, heading=replace(table.heading, meanings=tuple(meanings)))
 

@@ -10,6 +10,7 @@ from schottky_bayes.data.formats.cells import Row, count_numbers, is_reading_wit
 from schottky_bayes.data.options import DELIMITERS
 from schottky_bayes.data.remarks import Remarks
 from schottky_bayes.errors import InputError
+from schottky_bayes.spelling import option
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -34,11 +35,11 @@ def decode(content: bytes, encoding: str | None, where: str, remarks: Remarks) -
         if known:
             raise InputError(
                 f"{where}: this is not {known} text, or it is cut short ({error}). Give the right "
-                "--encoding, or save the file again as UTF-8."
+                f"{option('encoding')}, or save the file again as UTF-8."
             ) from None
         _refuse_binary(content[:4096].decode("latin-1"), where)
         guess = _code_page(content)
-        remarks.note(where, f"not UTF-8; read as {guess} (--encoding overrides).")
+        remarks.note(where, f"not UTF-8; read as {guess} ({option('encoding')} overrides).")
         text = content.decode(guess, errors="replace")
     text = text.rstrip("\x00\x1a")
     _refuse_binary(text[:4096], where)

@@ -9,6 +9,7 @@ from schottky_bayes.data import limits
 from schottky_bayes.data.formats.cells import Row
 from schottky_bayes.data.remarks import listing, quoted
 from schottky_bayes.errors import InputError
+from schottky_bayes.spelling import option
 
 _ZIP = b"PK\x03\x04"
 _COMPOUND_FILE = b"\xd0\xcf\x11\xe0"
@@ -98,7 +99,7 @@ def select(names: list[str], chosen: str | int | None, where: str) -> list[str]:
     for name in wanted:
         if name not in lookup:
             raise InputError(
-                f"{where}: no sheet {quoted(name)}. --sheet can be one of "
+                f"{where}: no sheet {quoted(name)}. {option('sheet')} can be one of "
                 f"{listing(map(quoted, names), 30)}."
             )
     return list(dict.fromkeys(lookup[name] for name in wanted))

@@ -9,6 +9,7 @@ from schottky_bayes.data.options import ReadOptions
 from schottky_bayes.data.remarks import NotACurve
 from schottky_bayes.data.tables.columns import Trial, UnclearColumns
 from schottky_bayes.errors import InputError
+from schottky_bayes.spelling import option
 
 _MOST_TRIALS = 60
 
@@ -26,7 +27,7 @@ def with_advice(
     else:
         advice = (
             "No choice among them looks like the I-V or C-V curve of a diode. If one is, give "
-            "--columns V=NUMBER,I=NUMBER (C= for a capacitance)."
+            f"{option('columns', 'V=NUMBER,I=NUMBER')} (C= for a capacitance)."
         )
     return (InputError if error.is_a_sweep else NotACurve)(f"{error} {advice}".strip())
 
@@ -39,7 +40,7 @@ def _merged(trial: Trial, options: ReadOptions) -> dict[str, str]:
 
 
 def _as_flags(trial: Trial, options: ReadOptions) -> str:
-    return " ".join(f"--{name} {text}" for name, text in _merged(trial, options).items() if text)
+    return " ".join(option(name, text) for name, text in _merged(trial, options).items() if text)
 
 
 def _kind_read(

@@ -13,13 +13,14 @@ from schottky_bayes.data.conditions.context import Context
 from schottky_bayes.data.dataset import Curve
 from schottky_bayes.data.formats.cells import number
 from schottky_bayes.data.options import QUANTITY_UNITS, ReadOptions
-from schottky_bayes.data.remarks import NotACurve, Remarks, counted, listing, quoted
+from schottky_bayes.data.remarks import NotACurve, Remark, Remarks, counted, listing, quoted
 from schottky_bayes.data.tables import advice, description, grouping, impedance, logged, row_labels
 from schottky_bayes.data.tables.columns import UnclearColumns
 from schottky_bayes.data.tables.finder import Table
 from schottky_bayes.data.tables.meanings import read_columns, with_suffix_temperatures
 from schottky_bayes.data.tables.pairing import ColumnPair, pair_columns
 from schottky_bayes.errors import InputError
+from schottky_bayes.spelling import option
 
 _LARGEST = 1e30
 _TRIAL_ROWS = 5_000
@@ -125,7 +126,8 @@ def _curves(
         titles = listing(series.companions[quantity].title for quantity in in_rows)
         raise InputError(
             f"{where}: {titles} changes from row to row, so the rows form no voltage sweeps. If "
-            f"the column means something else, give --columns {next(iter(in_rows))}=none."
+            "the column means something else, give "
+            f"{option('columns', f'{next(iter(in_rows))}=none')}."
         )
     curves = []
     for group in groups:
@@ -177,15 +179,18 @@ def _usable(
         if (row := next(worded, None)) is not None:
             line, text = lines[row], column.texts[row]
             remarks.warn(
+                "unreadable-rows",
                 where,
                 f"{column.title} holds text, first {quoted(text)} on line {line}. Such rows are "
                 "dropped; mend them if they are readings.",
             )
         if column.per_area and column.quantity == "C" and not column.label.unit:
             remarks.warn(
+                "capacitance-unit-guessed",
                 where,
                 f"{column.title} is a capacitance per area with no unit, and was taken in F/cm2. "
-                "Confirm it with its unit, as in --units C=F/cm2 or --units C=fF/um2.",
+                f"Confirm it with its unit, as in {option('units', 'C=F/cm2')} or "
+                f"{option('units', 'C=fF/um2')}.",
             )
         if column.label.unit or column.per_area or column.label.transform in ("ln", "log10"):
             continue
@@ -193,15 +198,17 @@ def _usable(
         if column.quantity == "1/C2" and largest < _LIKELY_BELOW["C"] ** -2:
             raise InputError(
                 f"{where}: {column.title} has no unit and is too small to be in 1/F2. Give its "
-                "unit, as in --units 1/C2=pF-2."
+                f"unit, as in {option('units', '1/C2=pF-2')}."
             )
         if largest > _LIKELY_BELOW.get(column.quantity, np.inf):
             base = QUANTITY_UNITS[column.quantity]
-            example = f"--units {column.quantity}={'p' if base == 'F' else 'm'}{base}"
+            example = option("units", f"{column.quantity}={'p' if base == 'F' else 'm'}{base}")
             text = f"{column.title} has no unit and reaches {largest:.3g}, unlikely in {base}."
             if base == "F":
                 raise InputError(f"{where}: {text} Give its unit, as in {example}.")
-            remarks.warn(where, f"{text} If it is in another unit, say so, as in {example}.")
+            remarks.warn(
+                "unlikely-unit", where, f"{text} If it is in another unit, say so, as in {example}."
+            )
     return np.asarray(usable)
 
 
@@ -253,7 +260,7 @@ def _fixed(
     said = Remarks()
     plain = ReadOptions(units=options.units)
     value = context.settle(quantity, replace(around, levels=((tag,),)), plain, where, said)
-    remarks.notes.update({note: None for note in said.notes if "no unit" in note})
+    remarks.notes.update({n: None for n in said.notes if Remark.of(n).code == "unit-assumed"})
     remarks.warnings.update(said.warnings)
     remarks.note(where, f"{context.NAMES[quantity]} from the column headings.")
     return value

@@ -14,6 +14,7 @@ from schottky_bayes.data.tables.cell_units import CellUnits
 from schottky_bayes.data.tables.labels import Label
 from schottky_bayes.data.units import Unit
 from schottky_bayes.errors import InputError
+from schottky_bayes.spelling import option
 
 MEASURED = ("I", "C", "1/C2", "R_ac", "I_s", "n")
 OVERFLOW = 9e36
@@ -88,8 +89,9 @@ class Column:
             base = QUANTITY_UNITS[self.quantity]
             raise InputError(
                 f"{where}: {self.title} has the unit {quoted(self.label.odd_unit)}, which is not "
-                f"understood as a unit of {self.quantity}. Give it, as in --units "
-                f"{self.quantity}={base}, or choose another column with --columns."
+                f"understood as a unit of {self.quantity}. Give it, as in "
+                f"{option('units', f'{self.quantity}={base}')}, or choose another column with "
+                f"{option('columns')}."
             )
         values = np.where(np.abs(self.raw) >= OVERFLOW, np.inf, self.raw)
         for code in (999.0, 9999.0, 99999.0):

@@ -7,6 +7,7 @@ from schottky_bayes.data.remarks import Remarks, listing
 from schottky_bayes.data.tables.columns import Column
 from schottky_bayes.data.tables.finder import Table
 from schottky_bayes.data.tables.pairing import ColumnPair
+from schottky_bayes.spelling import option
 
 
 def report_columns(
@@ -25,7 +26,7 @@ def report_columns(
         remarks.note(
             where,
             f"line {table.heading.line} has {more} names than there are columns of numbers; they "
-            "are matched from the left (--columns overrides).",
+            f"are matched from the left ({option('columns')} overrides).",
         )
 
 

@@ -21,6 +21,7 @@ from schottky_bayes.data.tables.headings import (
     names_columns,
     names_only_settings,
 )
+from schottky_bayes.spelling import option
 
 _SHORTEST_SWEEP = 3
 _NEARLY_A_NUMBER = re.compile(r"\W{0,2}\d[\d.,eE+-]*\W?")
@@ -102,7 +103,7 @@ def find_tables(
             remarks.note(
                 where,
                 f"line {listing(lines[:start])} is taken as settings, not as a reading "
-                f"(--lines {lines[0]}: overrides).",
+                f"({option('lines', f'{lines[0]}:')} overrides).",
             )
         above = section.above + block.head[:start]
         heading, header = find_heading(above, grid[start:], block.head[start])
@@ -162,6 +163,7 @@ def _report_lost(
             lost if len(lost) > len(damaged) else damaged, key=lambda row: row.line
         )
         remarks.warn(
+            "unreadable-rows",
             where,
             f"line {listing(row.line for row in listed)} could not be read as numbers, first "
             f"{quoted(' '.join(first.words))}. Mend these rows if they are readings.",

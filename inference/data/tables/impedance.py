@@ -11,6 +11,7 @@ from schottky_bayes.data.tables.columns import Column
 from schottky_bayes.data.tables.labels import Label
 from schottky_bayes.data.units import Unit
 from schottky_bayes.errors import InputError
+from schottky_bayes.spelling import option
 
 _LEAST_SWEEP = 0.01
 """V. A potentiostat holds one bias to within this."""
@@ -43,13 +44,14 @@ def with_capacitance(
     if frequency is None:
         raise InputError(
             f"{where}: the frequency is needed to turn {one.title} and {other.title} into a "
-            "capacitance. Give --frequency."
+            f"capacitance. Give {option('frequency')}."
         )
     admittance = 1 / _impedance(one, other, where)
     capacitance = admittance.imag / (2 * np.pi * np.asarray(frequency))
     if np.mean(capacitance < 0) > np.mean(capacitance > 0):
         capacitance = -capacitance
         remarks.warn(
+            "reversed-reactance",
             where,
             f"{other.title} has the sign of an inductance. It was taken to be written with its "
             "sign reversed, as many programs do. Check the wiring if it is not.",

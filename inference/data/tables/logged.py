@@ -10,6 +10,7 @@ from schottky_bayes.data.remarks import Remarks, counted, listing
 from schottky_bayes.data.tables import grouping
 from schottky_bayes.data.tables.columns import Column
 from schottky_bayes.errors import InputError
+from schottky_bayes.spelling import option
 
 _DRIFT = 3.0
 """K. A larger change within one sweep is worth a warning."""
@@ -44,16 +45,22 @@ def of_rows(
     if flag is not None:
         flag_not_used(quantity, where, remarks)
     if column.label.unit is None and quantity == "area":
-        raise InputError(f"{where}: {column.title} has no unit. Give it, as in --units area=cm2.")
+        raise InputError(
+            f"{where}: {column.title} has no unit. Give it, as in {option('units', 'area=cm2')}."
+        )
     if column.label.unit is None and quantity == "T":
         unit = conditions.bare_temperature_unit(known.tolist(), None, f"{where}, {column.title}")
-        remarks.note(where, f"the temperature has no unit; taken as {unit.text} (--units T=...).")
+        remarks.note(
+            where,
+            f"the temperature has no unit; taken as {unit.text} ({option('units', 'T=...')}).",
+        )
         values = values + unit.offset
     remarks.note(where, f"{name} from {column.title}.")
     if np.isnan(values[rows]).any():
         values = _with_gaps_filled(column, values, rows, voltage, lines, where, remarks)
     if (unknown := rows & np.isnan(values)).any():
         remarks.warn(
+            "rows-without-condition",
             where,
             f"{column.title} gives no {name} for {counted(int(unknown.sum()), 'row')}, which are "
             f"left out: line {listing(lines[unknown])}. Fill in the {name} to use them.",
@@ -83,6 +90,7 @@ def _with_gaps_filled(
         headed = {np.unique(sweep[source == row]).size for row in np.flatnonzero(known)[:200]}
         if len(headed) > 1 and (rows & ~own).any():
             remarks.warn(
+                "condition-carried-down",
                 where,
                 f"the sweep from line {lines[rows & ~own][0]} on has no {name} of its own in "
                 f"{column.title}, and was given the one above it. Fill it in if that is wrong.",
@@ -100,10 +108,11 @@ def _with_gaps_filled(
 def flag_not_used(quantity: str, where: str, remarks: Remarks) -> None:
     name = context.NAMES[quantity]
     remarks.warn(
+        "option-not-used",
         where,
-        f"each curve has its own {name}, so --{name} is not used for this file. To choose some "
-        f"of its curves, use {'--t-range' if quantity == 'T' else '--columns'}. To ignore a "
-        f"column, give --columns {quantity}=none.",
+        f"each curve has its own {name}, so {option(name)} is not used for this file. To choose "
+        f"some of its curves, use {option('t_range' if quantity == 'T' else 'columns')}. To ignore "
+        f"a column, give {option('columns', f'{quantity}=none')}.",
     )
 
 
@@ -114,6 +123,7 @@ def of_curve(quantity: str, values: Array, where: str, remarks: Remarks) -> floa
     mean = conditions.checked_temperature(float(values.mean()), where)
     if np.ptp(values) > _DRIFT:
         remarks.warn(
+            "temperature-drifts",
             where,
             f"the temperature moves from {values.min():.5g} to {values.max():.5g} K within one "
             "sweep, and the mean is used. Let the stage settle and measure again.",

@@ -20,6 +20,7 @@ from schottky_bayes.data.tables.headings import Heading
 from schottky_bayes.data.tables.labels import read_label
 from schottky_bayes.data.units import Unit, parse_unit
 from schottky_bayes.errors import InputError
+from schottky_bayes.spelling import option
 
 
 def read_columns(
@@ -31,7 +32,9 @@ def read_columns(
     columns = [column for column in everything if not np.isnan(column.raw).all()]
     columns = _apply_choices([_checked(column) for column in columns], options, where)
     if heading.surplus and any(c.chosen and _has_foreign_unit(c) for c in columns):
-        remarks.note(where, "the names on this line do not fit --columns, so they are not used.")
+        remarks.note(
+            where, f"the names on this line do not fit {option('columns')}, so they are not used."
+        )
         blank = Heading(("",) * len(heading.names), ((),) * len(heading.names))
         return read_columns(replace(table, heading=blank), options, guess, where, remarks)
     columns = _nameless(columns, options, guess and not heading.line, where, remarks)
@@ -71,7 +74,9 @@ def _report_empty(
                 raise NotACurve(f"{where}: {fault}, and no numbers. Check the export.")
             if re.search(r"\d", text):
                 remarks.warn(
-                    where, f"{fault}, so it is not used. Mend it if it is the one to read."
+                    "column-of-text",
+                    where,
+                    f"{fault}, so it is not used. Mend it if it is the one to read.",
                 )
 
 
@@ -99,7 +104,8 @@ def _with_units(column: Column, chosen: Unit | None, where: str) -> Column:
     if bare.any() and prefixed and not heading:
         raise InputError(
             f"{where}: some cells of {column.title} have a unit, such as {prefixed[0].text}, and "
-            f"others have none. Give the unit of those others with --units {column.quantity}=UNIT."
+            "others have none. Give the unit of those others with "
+            f"{option('units', f'{column.quantity}=UNIT')}."
         )
     if chosen and len(fitting) == 1 and not bare.any():
         return column
@@ -158,12 +164,12 @@ def _apply_choices(columns: list[Column], options: ReadOptions, where: str) -> l
         ]
         if not matches:
             raise NotACurve(
-                f"{where}: --columns {quantity}={quoted(name)} matches no column of numbers. "
-                f"There are {describe(columns)}."
+                f"{where}: {option('columns', f'{quantity}={quoted(name)}')} matches no column of "
+                f"numbers. There are {describe(columns)}."
             )
         for column in matches:
             if column.index in chosen:
-                raise InputError(f"{where}: --columns gives {column.title} two meanings.")
+                raise InputError(f"{where}: {option('columns')} gives {column.title} two meanings.")
             chosen[column.index] = _as_chosen(column, quantity)
     if any(column.quantity in MEASURED for column in chosen.values()):
         named |= set(MEASURED)
@@ -202,12 +208,15 @@ def _nameless(
         if not said and (driven and decades < 2 if has_reading else decades > 2):
             said = ["V" if has_reading else "I"]
             what, units = (
-                ("voltages", "V=V") if has_reading else ("currents", "I=A or --units J=A/cm2")
+                ("voltages", "V=V")
+                if has_reading
+                else ("currents", f"I=A or {option('units', 'J=A/cm2')}")
             )
             remarks.warn(
+                "quantity-guessed",
                 where,
-                f"the columns are headed by conditions alone and were taken as {what}. Confirm "
-                f"it with their unit, as in --units {units}.",
+                f"the columns are headed by conditions alone and were taken as {what}. Confirm it "
+                f"with their unit, as in {option('units', units)}.",
             )
         return [c.meaning(said[0]) if said and c in tagged else c for c in columns]
     if guess and len(columns) == len(unknown) == 2:
@@ -216,11 +225,12 @@ def _nameless(
             decades = shape.decades(current.readings)
             if decades > 2 and (stepped or shape.decades(voltage.readings) < decades / 2):
                 remarks.warn(
+                    "no-column-names",
                     where,
                     f"there are no column names. By their shape, {voltage.title} was taken as the "
-                    f"voltage and {current.title} as the current. Confirm it with --columns "
-                    f"V={voltage.index + 1},I={current.index + 1}, and give --units unless they "
-                    "are in V and A.",
+                    f"voltage and {current.title} as the current. Confirm it with "
+                    f"{option('columns', f'V={voltage.index + 1},I={current.index + 1}')}, and "
+                    f"give {option('units')} unless they are in V and A.",
                 )
                 pair = [voltage.meaning("V"), current.meaning("I")]
                 return sorted(pair, key=lambda column: column.index)

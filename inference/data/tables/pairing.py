@@ -20,6 +20,7 @@ from schottky_bayes.data.tables.columns import (
 from schottky_bayes.data.tables.labels import names_no_reading
 from schottky_bayes.data.tables.voltages import across_the_device, adds_a_resistor
 from schottky_bayes.errors import InputError
+from schottky_bayes.spelling import option
 
 KINDS: dict[str, Kind] = {"I": "iv", "C": "cv", "1/C2": "cv", "R_ac": "rac", "I_s": "is", "n": "n"}
 
@@ -96,7 +97,7 @@ def _without_zeros(values: list[Column], where: str) -> list[Column]:
     if len(empty) == len(values) or any(column.chosen for column in empty):
         raise NotACurve(
             f"{where}: {empty[0].title} is zero in every row, so it holds no measurement. Check "
-            "the export, or choose another column with --columns."
+            f"the export, or choose another column with {option('columns')}."
         )
     return [column for column in values if column not in empty]
 
@@ -202,7 +203,7 @@ def _extracted_values(columns: list[Column], where: str) -> list[ColumnPair]:
         if any(c.quantity == "V" for c in columns) and swept:
             raise NotACurve(
                 f"{where}: the voltage does not change, so this is no sweep. If another column "
-                f"holds it, give --columns V=NUMBER. There are {describe(columns)}."
+                f"holds it, give {option('columns', 'V=NUMBER')}. There are {describe(columns)}."
             )
         wanted = "voltage" if any(c.quantity in MEASURED for c in columns) else "voltage or current"
         raise _unnamed(columns, wanted, where)
@@ -246,7 +247,8 @@ def _unnamed(columns: list[Column], wanted: str, where: str) -> UnclearColumns:
         f"{where}: no column is named as a {wanted}. There are {describe(columns)}.",
         trials,
         is_a_sweep=False,
-        caution="Check the units: they are taken as V, A and F unless --units says otherwise.",
+        caution=f"Check the units: they are taken as V, A and F unless {option('units')} says "
+        "otherwise.",
     )
 
 
@@ -265,6 +267,6 @@ def _refuse_transistor(columns: list[Column], where: str) -> None:
         raise InputError(
             f"{where}: this is a transistor measurement, not a diode's: {gate[0].title} is a gate "
             f"voltage and {drain[0].title} a drain current. If two of {describe(columns)} are the "
-            "voltage across a contact and the current through it, name them with --columns "
-            "V=NUMBER,I=NUMBER."
+            "voltage across a contact and the current through it, name them with "
+            f"{option('columns', 'V=NUMBER,I=NUMBER')}."
         )

@@ -18,6 +18,7 @@ from schottky_bayes.data.tables import grouping
 from schottky_bayes.data.tables.columns import names_a_specimen
 from schottky_bayes.data.tables.finder import Table
 from schottky_bayes.data.tables.pairing import ColumnPair
+from schottky_bayes.spelling import option
 
 _SAME_CONTACT = re.compile(
     r"(?i)(?<![a-z])(direction|dir|up|down|forward|backward|reverse|fwd|bwd|rev|sweep|scan|cycle"
@@ -60,10 +61,11 @@ def parts_of(
         if len({conditions.without_tags(label) for label in labels}) > 1:
             choice = shlex.quote(f"{one.name}={labels[0]}")
             remarks.warn(
+                "several-labels",
                 where,
                 f"{one.title} tells apart the sweeps {listing(map(quoted, labels))}. They are read "
                 "as separate curves, but a fit takes all curves to be of one contact in the dark. "
-                f"To use one of them, give --sweep {choice}.",
+                f"To use one of them, give {option('sweep', choice)}.",
             )
     parts = []
     for group in groups:
@@ -113,16 +115,22 @@ def _wanted(
         column = next((one for one in everything if one.name.lower() == name), None)
         if column is None:
             remarks.warn(
-                where, f"--sweep names {quoted(name)}, but no column of labels here is called so."
+                "unknown-label",
+                where,
+                f"{option('sweep')} names {quoted(name)}, but no column of labels here is called "
+                "so.",
             )
             continue
         wanted &= np.array([label.lower() in labels for label in column.of_rows])
         if not wanted.any():
             present = listing(map(quoted, dict.fromkeys(column.of_rows.tolist())))
             raise NotACurve(
-                f"{where}: no row has the label that --sweep names. Choose from {present}."
+                f"{where}: no row has the label that {option('sweep')} names. Choose from "
+                f"{present}."
             )
-        remarks.note(where, f"only the rows that --sweep names in {column.title} are read.")
+        remarks.note(
+            where, f"only the rows that {option('sweep')} names in {column.title} are read."
+        )
     return wanted
 
 

@@ -6,6 +6,7 @@ from schottky_bayes.arrays import Array
 from schottky_bayes.data.evidence import Guess, decide
 from schottky_bayes.data.remarks import Remarks
 from schottky_bayes.data.tables.columns import Column, best_of, same_readings
+from schottky_bayes.spelling import option
 
 _DERIVED = 6
 """From this rank on, a column is fitted or corrected and not measured."""
@@ -36,6 +37,7 @@ def across_the_device(
     rivals = [c for c in voltages if not _alike(c, named)]
     if resistors and not guesses and named.label.place != "device":
         remarks.warn(
+            "resistor-voltage",
             where,
             f"{resistors[0].title} looks like the voltage across a resistor. If {named.title} "
             "includes it, that resistor becomes part of the fitted series resistance.",
@@ -45,7 +47,7 @@ def across_the_device(
     if not guesses and (says_so or not close or any(_is_programmed(c) for c in close)):
         return named
     guesses.append(Guess(named, named.title, "by its name", strong=says_so))
-    mend = "Choose the voltage across the device with --columns V=NUMBER."
+    mend = f"Choose the voltage across the device with {option('columns', 'V=NUMBER')}."
     return decide("device voltage", guesses, mend, where, remarks, _alike)
 
 

@@ -10,8 +10,8 @@ import numpy as np
 
 from schottky_bayes.arrays import Array
 from schottky_bayes.classical.bennett import bennett
-from schottky_bayes.classical.mott_schottky import mott_schottky
 from schottky_bayes.data.dataset import Curve
+from schottky_bayes.measured.mott_schottky import mott_schottky
 from schottky_bayes.physics.component import Apparent, Component
 from schottky_bayes.physics.constants import K_B
 from schottky_bayes.physics.contact import has_values

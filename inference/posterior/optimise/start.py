@@ -15,6 +15,7 @@ from schottky_bayes.posterior.optimise.least_squares import Optimum, optimise
 from schottky_bayes.posterior.optimise.screen import Screen
 from schottky_bayes.posterior.problem import Problem
 from schottky_bayes.posterior.shared_misfit import ErrorModel, error_model, widened
+from schottky_bayes.spelling import command, option
 
 _MOST_MODES = 4
 # A mode whose Laplace evidence is this far below the best holds no draws.
@@ -46,8 +47,8 @@ def find_start(problem: Problem) -> Start:
     if not trials:
         raise InputError(
             f"The {problem.posterior.contact.name} model cannot be evaluated anywhere near these "
-            "data. Check the units and polarity with `schottky-bayes inspect`, and any --fix or "
-            "--prior."
+            f"data. Check the units and polarity with {command('inspect')}, and any "
+            f"{option('fix')} or {option('prior')}."
         )
     return start_from(problem, [trial.optimum.u for trial in trials[:_MOST_MODES]])
 
@@ -154,6 +155,7 @@ def _heaviest(optima: Iterable[Optimum]) -> tuple[Optimum, ...]:
     if not ranked:
         raise InputError(
             "Least squares found no values at which the model can be evaluated. Check the units "
-            "and polarity with `schottky-bayes inspect`, and any --fix or --prior."
+            f"and polarity with {command('inspect')}, and any {option('fix')} or "
+            f"{option('prior')}."
         )
     return tuple(mode for mode in ranked if mode.log_mass > ranked[0].log_mass - _NEGLIGIBLE)

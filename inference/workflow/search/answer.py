@@ -6,12 +6,14 @@ from dataclasses import dataclass
 import numpy as np
 
 from schottky_bayes.arrays import QUANTILES, Array
-from schottky_bayes.checks.findings import listed
 from schottky_bayes.checks.next_measurement import separating
-from schottky_bayes.posterior.layout import name_at
+from schottky_bayes.estimate import estimate_of
+from schottky_bayes.findings import listed
+from schottky_bayes.measured.records import Measurements
+from schottky_bayes.physics.constants import name_at
 from schottky_bayes.posterior.likelihood import Posterior
+from schottky_bayes.results.barriers import WORTH_QUOTING, barrier_names
 from schottky_bayes.results.comparison import Average, Headline, mixed
-from schottky_bayes.results.estimate import estimate_of
 from schottky_bayes.workflow.derived import derived_draws
 from schottky_bayes.workflow.search.scope import Scope
 
@@ -20,8 +22,6 @@ _MOST_ALTERNATIVES = 4
 _MOST_HIDDEN = 3
 _WIDER = 4.0
 _MOST_MARGIN = 2.0
-# A kind of barrier is reported if the contacts that have it are together this probable.
-WORTH_REPORTING = 0.02
 
 
 @dataclass(frozen=True, eq=False)
@@ -36,7 +36,9 @@ class Rival:
     """See `numbers_of`."""
 
 
-def numbers_of(posterior: Posterior, draws: Array, shifts: Array) -> dict[str, tuple[Array, str]]:
+def numbers_of(
+    posterior: Posterior, draws: Array, shifts: Array, measured: Measurements
+) -> dict[str, tuple[Array, str]]:
     """The draws and the unit of each number that may be averaged over contacts.
 
     `shifts` says how far each shape of a misfit that leaves no residual would move the coordinates.
@@ -47,19 +49,19 @@ def numbers_of(posterior: Posterior, draws: Array, shifts: Array) -> dict[str, t
     misfits = np.random.default_rng(0).standard_normal((len(draws), len(shifts)))
     own, shifted = (layout.constrained(draws + s) for s in (0.0, misfits @ shifts))
     x = np.vstack([np.where(posterior.allowed(shifted)[:, None], shifted, own), own])
-    derived = derived_draws(posterior, x)
+    derived = derived_draws(posterior, x, measured)
     found = {
         n: own
         for n, own in derived.items()
         if n.startswith("phi_apparent[") or n == name_at("n_apparent", data.near_room)
     }
-    kind = "mean" if data.branches == ["cv"] else posterior.contact.barrier.barrier
-    names = {"phi_b": f"phi_b[{kind}]", "i_s": "i_s"}
-    names |= {"doping": "doping"} if "cv" in data.branches else {}
-    names |= {"r_s": "r_s"}
-    for column, unknown in enumerate(layout.unknowns):
-        if unknown.name in names:
-            found[names[unknown.name]] = x[:, column], unknown.unit
+    own_numbers = derived | {u.name: (x[:, i], u.unit) for i, u in enumerate(layout.unknowns)}
+    label, cv_alone = posterior.contact.barrier.barrier, data.branches == ["cv"]
+    names = barrier_names(label, own_numbers, cv_alone=cv_alone)
+    names |= {
+        name: name for name in ("i_s", "doping", "r_s") if name != "doping" or "cv" in data.branches
+    }
+    found |= {key: own_numbers[name] for key, name in names.items() if name in own_numbers}
     return {name: (values.reshape(2, -1), unit) for name, (values, unit) in found.items()}
 
 
@@ -149,14 +151,19 @@ def _to_separate(group: Sequence[str], rivals: Sequence[Rival]) -> str:
     return f" To separate them, measure {ways[0].measurement}."
 
 
-def spanning(rivals: Sequence[Rival]) -> tuple[dict[str, Average], dict[str, Headline]]:
-    """The averages over the rivals, and the headline, whose intervals span all of theirs."""
+def spanning(
+    rivals: Sequence[Rival], measured: Measurements
+) -> tuple[dict[str, Average], dict[str, Headline]]:
+    """The averages over the rivals, and the headline, whose intervals span all of theirs.
+
+    A number that is measured needs no contact, and stands in the headline as it was measured.
+    """
     members: dict[str, list[tuple[Rival, Array, str]]] = {}
     for rival in rivals:
         for name, (draws, unit) in rival.numbers.items():
             members.setdefault(name, []).append((rival, draws, unit))
     total = sum(rival.probability for rival in rivals)
-    averages, headline = {}, {}
+    averages, headline, read = {}, {}, measured.numbers
     for name, own in members.items():
         weights, unit = [rival.probability for rival, _, _ in own], own[0][2]
         share = min(sum(weights) / total, 1.0)
@@ -167,7 +174,9 @@ def spanning(rivals: Sequence[Rival]) -> tuple[dict[str, Average], dict[str, Hea
         # pins the number down and the others do not.
         disagree = bool(median.min() < lower.max() or median.max() > upper.min())
         disagree |= bool(upper.max() - lower.min() > _WIDER * np.min(upper - lower))
-        if share >= WORTH_REPORTING:
+        if (known := read.get(name)) is not None:
+            headline[name] = Headline(known.median, known.lower, known.upper, known.unit, False)
+        elif share >= WORTH_QUOTING:
             headline[name] = Headline(
                 estimate.median,
                 float(lower.min()),

@@ -9,12 +9,14 @@ from typing import NamedTuple
 import numpy as np
 
 from schottky_bayes.arrays import Array
-from schottky_bayes.checks.findings import listed
 from schottky_bayes.errors import all_failed
+from schottky_bayes.findings import listed
+from schottky_bayes.measured.records import Measurements
 from schottky_bayes.posterior.least_misfit import shifts_by_misfit
 from schottky_bayes.posterior.likelihood import Posterior
 from schottky_bayes.posterior.optimise.start import start_from, with_errors
 from schottky_bayes.posterior.problem import Problem
+from schottky_bayes.progress import Step
 from schottky_bayes.results.fit_result import FitResult
 from schottky_bayes.sampling.driver import Progress
 from schottky_bayes.sampling.population import likely
@@ -30,6 +32,8 @@ _MOST_RIVALS = 8
 _MOST_PADDED = 2
 # A contact fits about as well as the best if it is at least this share as probable.
 _AS_WELL = 0.05
+# A barrier model at least this probable has a contact among the rivals.
+_CREDIBLE = 0.02
 _SKETCH_DRAWS = 240
 _RIVAL_EVALUATIONS = 30_000
 # A contact with more components than this seldom converges within those evaluations.
@@ -44,6 +48,7 @@ class Job:
     progress: Progress
     command: str
     checkpoint: Checkpoint
+    measured: Measurements
 
 
 class _Sketch(NamedTuple):
@@ -66,7 +71,10 @@ def sampled(
 
     def receive(name: str, outcome: FitResult | _Sketch) -> None:
         # This is done at once, while the other contacts are still being sampled.
-        outcomes[name], rivals[name] = outcome, _rival(problem, name, chances[name], outcome)
+        outcomes[name], rivals[name] = (
+            outcome,
+            _rival(problem, name, chances[name], outcome, job.measured),
+        )
 
     for entry in sorted(entries, key=lambda entry: entry.name not in leaders):
         own = problem.with_contact(entry.contact, None if entry is entries[0] else rival_settings)
@@ -79,9 +87,10 @@ def sampled(
                 entry.u,
                 weights,
                 job.command if entry.name in leaders else None,
+                job.measured,
             )
     failures = {}
-    job.progress(f"Sampling {listed(leaders)}; best so far: {leaders[0]}", 0.7)
+    job.progress(Step(f"Sampling {listed(leaders)}", leaders[0]), 0.7)
     for name, outcome in job.workers.each(_sample_or_sketch, tasks):
         if isinstance(outcome, Failure):
             failures[name] = outcome.reason
@@ -110,14 +119,16 @@ def _is_slow(entry: Screened) -> bool:
 
 
 def _rival(
-    problem: Problem, name: str, chance: float, outcome: FitResult | _Sketch
+    problem: Problem, name: str, chance: float, outcome: FitResult | _Sketch, measured: Measurements
 ) -> answer.Rival:
     if isinstance(outcome, FitResult):
         state = outcome.state
         shifts = _shifts(problem, state.posterior, state.best)
         outcome = _Sketch(state.posterior, state.coordinates, shifts)
     posterior, draws, shifts = outcome
-    return answer.Rival(name, chance, posterior, draws, answer.numbers_of(posterior, draws, shifts))
+    return answer.Rival(
+        name, chance, posterior, draws, answer.numbers_of(posterior, draws, shifts, measured)
+    )
 
 
 def _shifts(problem: Problem, posterior: Posterior, best: Array) -> Array:
@@ -126,12 +137,12 @@ def _shifts(problem: Problem, posterior: Posterior, best: Array) -> Array:
 
 
 def _sample_or_sketch(
-    problem: Problem, u: Array, weights: Array, command: str | None
+    problem: Problem, u: Array, weights: Array, command: str | None, measured: Measurements
 ) -> FitResult | _Sketch:
     """The whole fit, or without a command the posterior and points that are spread like it."""
     start = with_errors(problem, start_from(problem, [u], weights))
     if command is not None:
-        return sample_posterior(problem, start, command)
+        return sample_posterior(problem, start, command, measured=measured)
     points = scattered_points(start, _SKETCH_DRAWS, np.random.default_rng(problem.settings.seed))
     points = points[likely(start.sampled.log_density(points), points.shape[1])]
     shifts = _shifts(problem, start.sampled, (start.closest or start.best).u)
@@ -178,7 +189,7 @@ def _speakers(
     for entry in tried:
         totals[entry.contact.barrier.name] += chances[entry.name]
     best = {entry.contact.barrier.name: entry for entry in reversed(tried)}
-    credible = [best[name] for name, total in totals.items() if total >= answer.WORTH_REPORTING]
+    credible = [best[name] for name, total in totals.items() if total >= _CREDIBLE]
     # Barriers of another kind come first, since they differ most.
     yield from sorted(
         credible, key=lambda e: e.contact.barrier.barrier == tried[0].contact.barrier.barrier

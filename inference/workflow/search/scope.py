@@ -1,13 +1,13 @@
 """Which barrier models and components the search may use, and why it leaves the others out."""
 
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
-from schottky_bayes.checks.findings import listed
 from schottky_bayes.errors import InputError, unknown_name
+from schottky_bayes.findings import listed
 from schottky_bayes.physics.assembling import contact_of, impossibility
 from schottky_bayes.physics.component import Component
 from schottky_bayes.physics.constants import K_B
@@ -18,6 +18,7 @@ from schottky_bayes.physics.registry import all_parts, is_built_in, own_paramete
 from schottky_bayes.posterior.observations import BRANCH_NAMES
 from schottky_bayes.posterior.optimise.screen import MOST_TEMPERATURES, is_standard
 from schottky_bayes.posterior.problem import Problem
+from schottky_bayes.spelling import option
 from schottky_bayes.workflow.candidates import check_supported
 
 MOST_COMPONENTS = 5
@@ -34,7 +35,8 @@ class Scope:
     components: tuple[str, ...]
     required: tuple[str, ...]
     """The components that every contact has."""
-    notes: tuple[str, ...]
+    not_searched: Mapping[str, Sequence[str]]
+    """For each reason, the parts that it keeps out."""
 
     @property
     def most(self) -> int:
@@ -66,7 +68,7 @@ class Scope:
 def scope_of(problem: Problem, require: Sequence[str], forbid: Sequence[str]) -> Scope:
     """`problem` is that of the default model, and holds the data and the settings."""
     parts = all_parts()
-    for flag, names in (("--require", require), ("--forbid", forbid)):
+    for flag, names in ((option("require"), require), (option("forbid"), forbid)):
         for name in names:
             if name not in parts:
                 raise unknown_name("model or component", name, parts, flag)
@@ -75,7 +77,9 @@ def scope_of(problem: Problem, require: Sequence[str], forbid: Sequence[str]) ->
     required = tuple(name for name in require if isinstance(parts[name], Component))
     chosen = [name for name in require if name not in required]
     if len(chosen) > 1:
-        raise InputError(f"--require names {listed(chosen)}, but a contact has one barrier model.")
+        raise InputError(
+            f"{option('require')} names {listed(chosen)}, but a contact has one barrier model."
+        )
 
     reasons: dict[str, list[str]] = defaultdict(list)
     barriers: list[str] = []
@@ -106,8 +110,7 @@ def scope_of(problem: Problem, require: Sequence[str], forbid: Sequence[str]) ->
             against = _against_component(problem, part, barriers)
             if against is not None:
                 (reasons[against] if against else components).append(name)
-    notes = [f"Not searched, because {why}: {', '.join(names)}." for why, names in reasons.items()]
-    return Scope(tuple(barriers), tuple(components), required, tuple(notes))
+    return Scope(tuple(barriers), tuple(components), required, dict(reasons))
 
 
 def _against_barrier(problem: Problem, contact: Contact) -> str:

@@ -10,12 +10,12 @@ import numpy as np
 
 from schottky_bayes.checks.misfit import badness, check_misfit
 from schottky_bayes.data.dataset import Dataset
+from schottky_bayes.posterior.observations import NOT_DESCRIBED
 from schottky_bayes.posterior.optimise.screen import Screen
 from schottky_bayes.posterior.problem import Problem
 from schottky_bayes.workflow.parallel import Failure, Workers
 from schottky_bayes.workflow.search.screening import Screened
 
-_REASON = "no contact describes it"
 _LEAST_SHARE = 0.35
 _MOST_CUTS = 3
 _REFINEMENTS = 4
@@ -43,7 +43,7 @@ class Window:
                 curve.kind == "iv"
             )
             outside |= not self.coldest <= (curve.temperature or 0.0) <= self.warmest
-            curves.append(curve.leaving_out(outside, _REASON))
+            curves.append(curve.leaving_out(outside, NOT_DESCRIBED))
         return replace(data, curves=tuple(curves))
 
     @property

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from schottky_bayes.arrays import Array, Mask
-from schottky_bayes.classical.line import LineFit, fit_line, propagate
 from schottky_bayes.data.dataset import Curve
+from schottky_bayes.measured.line import LineFit, fit_line, propagate
 from schottky_bayes.physics.constants import EPS0, K_B, Q
 from schottky_bayes.physics.depletion import fermi_depth
 
@@ -46,12 +46,6 @@ def mott_schottky_line(curve: Curve) -> LineFit | None:
     return line if line is not None and -line.slope > 3 * line.slope_error else None
 
 
-def voltage_intercept(line: LineFit) -> tuple[float, float]:
-    """Where the line reaches zero, and the standard error, in V."""
-    intercept = -line.intercept / line.slope
-    return intercept, propagate(line.covariance, 1 / line.slope, intercept / line.slope)
-
-
 def doping_from_slope(slope: float, eps_r: float, area: float) -> float:
     """N = -2/(q eps area^2 d(1/C^2)/dV), in 1/cm3."""
     return -2 / (Q * eps_r * EPS0 * area**2 * slope)
@@ -77,7 +71,7 @@ def mott_schottky(
     if line is None:
         return None
     kt = K_B * curve.temperature
-    intercept, intercept_error = voltage_intercept(line)
+    intercept, intercept_error = line.root
     doping = doping_from_slope(line.slope, eps_r, 1.0 if curve.per_area else area)
     voltage = curve.voltage[depleted_points(curve)]
     return MottSchottky(

@@ -7,10 +7,11 @@ import numpy as np
 from schottky_bayes.arrays import Array
 
 
-def solve(design: Array, target: Array) -> tuple[Array, Array] | None:
+def solve(design: Array, target: Array, least: float = 0.0) -> tuple[Array, Array] | None:
     """Coefficients and their covariance; None if the columns do not determine them.
 
-    The covariance is scaled by the residual, and is NaN when no degree of freedom is left.
+    The covariance is scaled by the residual, which is taken to be no smaller than `least`. It is
+    NaN when no degree of freedom is left.
     """
     points, terms = design.shape
     if points < terms or not (np.isfinite(design).all() and np.isfinite(target).all()):
@@ -24,7 +25,7 @@ def solve(design: Array, target: Array) -> tuple[Array, Array] | None:
     root = right.T / singular / scale[:, None]
     coefficients = root @ (left.T @ target)
     residual = target - design @ coefficients
-    variance = residual @ residual / (points - terms) if points > terms else np.nan
+    variance = max(residual @ residual / (points - terms), least**2) if points > terms else np.nan
     return coefficients, variance * root @ root.T
 
 
@@ -54,10 +55,20 @@ class LineFit:
     def slope_error(self) -> float:
         return propagate(self.covariance, 0, 1)
 
+    @property
+    def root(self) -> tuple[float, float]:
+        """The `x` at which the line reaches zero, and its standard error."""
+        root = -self.intercept / self.slope
+        return root, propagate(self.covariance, 1 / self.slope, root / self.slope)
 
-def fit_line(x: Array, y: Array) -> LineFit | None:
-    """The unweighted least-squares line; None without two distinct values of `x`."""
-    solution = solve(np.column_stack([np.ones_like(x, dtype=float), x]), y)
+
+def fit_line(x: Array, y: Array, weight: Array | float = 1.0, least: float = 0.0) -> LineFit | None:
+    """The least-squares line; None without two distinct values of `x`.
+
+    `weight` multiplies each residual, and `least` is as for `solve`.
+    """
+    ones = np.ones_like(x, dtype=float)
+    solution = solve(np.column_stack([weight * ones, weight * x]), weight * y, least)
     if solution is None:
         return None
     (intercept, slope), covariance = solution

@@ -1,1 +1,0 @@
-"""What happens between a Python user and every public function."""

@@ -1,0 +1,109 @@
+"""What a result says. It is built once and stored, and every output only lays it out."""
+
+from dataclasses import dataclass
+from typing import Literal, TypeAlias
+
+from schottky_bayes.estimate import Estimate, quoted
+from schottky_bayes.findings import Finding
+from schottky_bayes.measured.overview import overview
+from schottky_bayes.measured.records import MEANINGS, Measurement, Measurements
+from schottky_bayes.spelling import Keywords, spelling_as
+
+Verdict: TypeAlias = Literal["described", "refused", "unconverged"]
+Basis: TypeAlias = Literal["measured", "all contacts", "one contact", "stated"]
+
+KEY_HEADERS = ("quantity", "value", "95 % interval", "unit", "meaning")
+_CAUTIONS = {
+    "described": "",
+    "refused": "The model does not describe the data: do not quote these values.",
+    "unconverged": "The sampler has not converged: do not quote these values.",
+}
+
+
+@dataclass(frozen=True)
+class KeyNumber:
+    """A number to quote."""
+
+    name: str
+    estimate: Estimate
+    meaning: str
+    model_dependent: bool = False
+    basis: Basis = "one contact"
+    stands_for: str = ""
+    """The name of the same quantity in the first contact's own fit, if it has it."""
+
+    @classmethod
+    def measured(cls, number: Measurement) -> "KeyNumber":
+        return cls(number.name, number, MEANINGS[number.quantity], basis="measured")
+
+    @property
+    def cells(self) -> list[str]:
+        """A row under `KEY_HEADERS`."""
+        meaning = self.meaning + " (depends on the model)" * self.model_dependent
+        return [self.name, *quoted(self.estimate), self.estimate.unit, meaning]
+
+    def __str__(self) -> str:
+        return f"{self.name}: {self.estimate}{', depends on the model' * self.model_dependent}"
+
+
+@dataclass(frozen=True)
+class Answer:
+    """All texts may hold users' words."""
+
+    verdict: Verdict
+    opening: tuple[Finding, ...]
+    """The verdict in words."""
+    measured: Measurements
+    inferred: tuple[KeyNumber, ...]
+    """The fitted numbers to quote. There are none unless the verdict is "described"."""
+    about_inferred: str
+    stated: str
+    """The values that the user fixed and the priors that they stated."""
+    leaders: tuple[str, ...]
+    """What carries the current where."""
+    mechanisms: tuple[str, ...]
+    closeness: str
+    left_out: tuple[Finding, ...]
+    """The parts that were not searched, and the models that could not be fitted."""
+    budget: str
+    doubts: tuple[Finding, ...]
+    """The most important first."""
+    next_steps: tuple[Finding, ...]
+
+    @property
+    def quotable(self) -> bool:
+        return self.verdict == "described"
+
+    @property
+    def summary(self) -> str:
+        return " ".join(finding.text for finding in self.opening)
+
+    @property
+    def caution(self) -> str:
+        """What stands beside the fitted values wherever they are kept for finding the fault."""
+        return _CAUTIONS[self.verdict]
+
+    @property
+    def warnings(self) -> list[str]:
+        return [finding.text for finding in self.doubts]
+
+    @property
+    def main_measured(self) -> list[KeyNumber]:
+        return [KeyNumber.measured(number) for number in overview(self.measured).numbers]
+
+    @property
+    def remarks(self) -> list[str]:
+        """What Python shows under the numbers."""
+        remarks = [*overview(self.measured).remarks, self.about_inferred, self.stated]
+        return [
+            *filter(None, remarks),
+            *self.mechanisms,
+            *(f"Warning: {w}" for w in self.warnings),
+            *(f"Next: {step.text}" for step in self.next_steps[:1]),
+        ]
+
+    def lines(self) -> list[str]:
+        """The answer as Python shows it."""
+        with spelling_as(Keywords()):
+            measured = (f"Measured {number}" for number in self.main_measured)
+            return [*measured, self.summary, *map(str, self.inferred), *self.remarks]
