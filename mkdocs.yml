@@ -26,7 +26,7 @@ plugins:
         python:
           options:
             extensions: [docs/extensions/live_docstrings.py]
-            filters: ["!^_", "!^(state|heading|remarks|answer|stored_answer|fault)$"]
+            filters: ["!^_", "!^(state|remarks|answer|stored_answer|fault)$"]
             heading_level: 3
             members_order: source
             separate_signature: true

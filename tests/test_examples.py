@@ -44,4 +44,6 @@ def test_notebook(tmp_path):
         output.get("data", {}) for cell in notebook.cells for output in cell.get("outputs", ())
     ]
     assert any("image/png" in data for data in shown)
-    assert any("thermionic fit, converged" in data.get("text/html", "") for data in shown)
+    assert any(
+        "The thermionic model describes the data" in data.get("text/html", "") for data in shown
+    )

@@ -11,7 +11,7 @@ from schottky_bayes.atomic import write_text
 from schottky_bayes.errors import InputError
 from schottky_bayes.progress import Step
 from schottky_bayes.report.drawing_process import drawing_process
-from schottky_bayes.spelling import spell_everywhere
+from schottky_bayes.spelling import spelling_as
 
 if TYPE_CHECKING:
     from schottky_bayes.results.comparison import Comparison
@@ -37,12 +37,13 @@ def perform(request: bytes) -> bytes:
             from schottky_bayes.report.writing import write_report
             from schottky_bayes.storage.results import load, store
 
-            spell_everywhere(SPELLING)
             folder = Path(task["folder"])
             if task["command"] == "report":
                 write_report(load(folder), folder, task["formats"], progress)
                 return b""
-            result = _fitted(Path(task["study"]), task["command"], task["line"], progress)
+            # Errors and the reader's notes are read on the page. The files are read elsewhere.
+            with spelling_as(SPELLING):
+                result = _fitted(Path(task["study"]), task["command"], task["line"], progress)
             store(result, folder)
             # The numbers are safe. The report is tried again, with any error, when it is asked for.
             with suppress(Exception):

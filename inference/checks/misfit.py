@@ -62,6 +62,8 @@ class Misfit:
     """How often noise from the fitted model would have neighbours as alike as these."""
     verdict: Literal["described", "systematic", "not described", "not tested"]
     """A branch is "not tested" if it lies under the noise floor, where any model would pass."""
+    rms_as_stated: float | None = None
+    """`rms` has the thermometer's errors taken out, and this has not. Only a branch has it."""
 
     @property
     def systematic(self) -> float:
@@ -73,7 +75,9 @@ class Misfit:
 def check_misfit(posterior: Posterior, best: Array, draws: Array) -> list[Misfit]:
     """Each branch, followed by its curves. `best` and `draws` are unconstrained coordinates."""
     data = posterior.observations
-    at_best = posterior.cleaned_residuals(best)
+    x = posterior.layout.constrained(best)
+    as_stated = posterior.residuals(x[None])[0]
+    at_best = posterior.gaussian.less_thermometer(as_stated, posterior.scales(x))
     chosen = evenly(draws, min(_DRAWS, len(draws), 2 + _MOST_ELEMENTS // len(data)))
     at_draws = np.array([posterior.cleaned_residuals(u) for u in chosen])
     found = []
@@ -93,6 +97,9 @@ def check_misfit(posterior: Posterior, best: Array, draws: Array) -> list[Misfit
         whole, *curves = (
             _judge(posterior, branch, temperature, group, at_best, at_draws, level)
             for (temperature, group), level in zip(groups, levels, strict=True)
+        )
+        whole = replace(
+            whole, rms_as_stated=float(np.sqrt(np.mean(as_stated[data.branch == code] ** 2)))
         )
         found += [whole, *(_beside_the_others(curve, curves) for curve in curves)]
     return found

@@ -32,7 +32,6 @@ _FAINT = (0.003, 0.1)
 _ON_QUOTING = (
     *(
         "only-a-limit",
-        "prior-only",
         "borrowed-width",
         "barrier-needs-cv",
         "faint-shunt",

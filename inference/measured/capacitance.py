@@ -42,7 +42,7 @@ def chosen_frequency(curves: list[Curve]) -> float | None:
             return 0.0
         used = depleted_points(curve)
         tangent = curve.conductance[used] / (2 * np.pi * curve.frequency * curve.value[used])
-        return float(np.median(np.abs(tangent)))
+        return float(np.median(np.abs(tangent))) if used.any() else math.inf
 
     return min(curves, key=lambda c: (max(loss(c), _LOSSY), -(c.frequency or 0.0))).frequency
 
@@ -106,7 +106,7 @@ def stray_capacitance(sweeps: Sweeps) -> float:
 
 def _line(v: Array, y: Array) -> LineFit | None:
     # The noise of a capacitance is relative.
-    return fit_line(v, y, y.mean() / y)
+    return fit_line(v, y, 1 / y)
 
 
 def _straight_count(v: Array, y: Array) -> int:

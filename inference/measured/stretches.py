@@ -8,6 +8,7 @@ import numpy as np
 from schottky_bayes.arrays import Array, Mask
 from schottky_bayes.measured.diode_line import DiodeLine, fit_diode_line
 from schottky_bayes.measured.forward import FEWEST_POINTS, Forward
+from schottky_bayes.measured.line import fit_line
 
 STRAIGHTNESS = 0.02
 """The rms by which `ln I` may leave the line, beyond its noise."""
@@ -18,8 +19,8 @@ _LONG = 1.5 * _DECADE
 _LEAST_BIAS, _DROP_AT_START, _DROP_AT_END = 2.0, 1.0, 2.0
 # A coarse sweep may go on into the resistive part until it has this many points.
 _ENOUGH_POINTS = 5
-# V. A flatter line has an ideality near 10 at room temperature, and any power law imitates it.
-_FLATTEST = 0.25
+# Above this exponent, a decade of a power law cannot be told from an exponential.
+_STEEPEST_POWER = 6.0
 _NODE_WIDTH = 0.2  # in ln I
 _MOST_ENDS = 22
 _MOST_RUNS = 10
@@ -91,7 +92,6 @@ def straight_stretches(nodes: Nodes) -> list[Nodes]:
         low, high = nodes.current[first], nodes.current[last]
         straight = (
             (squares.sum(axis=1) <= count - 2)
-            & (lines.slope < _FLATTEST)
             & (nodes.voltage[first] >= _LEAST_BIAS * lines.slope)
             & (low <= _DROP_AT_START * knee)
             & ((high <= _DROP_AT_END * knee) | (count <= _ENOUGH_POINTS))
@@ -109,7 +109,18 @@ def straight_stretches(nodes: Nodes) -> list[Nodes]:
     other = np.argmax(length * beside)
     gap = abs(lines.log_saturation[other] - lines.log_saturation[chosen[0]])
     chosen += [other] if beside[other] and length[other] >= _LONG and gap > _DECADE else []
-    return [nodes[first[own] : last[own] + 1] for own in chosen]
+    stretches = (nodes[first[own] : last[own] + 1] for own in chosen)
+    return [stretch for stretch in stretches if not _is_power_law(stretch)]
+
+
+def _is_power_law(nodes: Nodes) -> bool:
+    """A series resistance lets the diode law imitate a short stretch of `I ~ V^m`."""
+    x, y = np.log(nodes.voltage), np.log(nodes.current)
+    power = fit_line(x, y, np.sqrt(nodes.weight))
+    if power is None or power.slope > _STEEPEST_POWER:
+        return False
+    diode = nodes.line.residuals(nodes.voltage, nodes.current)
+    return bool(nodes.weight @ (y - power(x)) ** 2 < nodes.weight @ diode**2)
 
 
 def _candidates(nodes: Nodes) -> tuple[Array, Array]:

@@ -187,7 +187,7 @@ def _bands(result: FitResult, kind: Kind, sign: int) -> Iterator[Series]:
         near_zero = np.geomspace(measured[0], measured[-1], 8) if curve.kind == "iv" else even
         voltage = np.unique([*even, *near_zero, *measured[spaced(measured.size, count)]])
         floor = np.full(voltage.size, state.floors[index]) if curve.kind == "iv" else None
-        predicted = draws.predicted(conditions_at(curve, voltage), as_read=True)
+        predicted = draws.as_read(conditions_at(curve, voltage))
         with np.errstate(all="ignore"):
             lower, median, upper = np.quantile(to_scale(predicted, floor), QUANTILES, axis=0)
             noise = _NORMAL_95 * state.rms(BRANCHES[data.branch[span.start]])

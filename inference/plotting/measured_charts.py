@@ -53,10 +53,11 @@ def _chart(data: Dataset, kind: Kind, windows: list[Window]) -> Chart:
                 Series(
                     "dashes" if window.is_second else "line",
                     "line",
-                    colour,
+                    INK,
                     x,
                     y,
                     temperature=place.temperature,
+                    weight=0.7,
                 )
             )
     series = [*sorted(points, key=lambda own: own.colour != LEFT_OUT), *lines]

@@ -117,9 +117,7 @@ def _cheung_band(result: FitResult, trace: Trace) -> Iterator[Series]:
     highest = reached.min() if reached.size else curve.voltage[inside].max()
     voltage = np.linspace(curve.voltage[inside].min(), highest, 48)
     curves = result.state.curves.thinned(BAND_DRAWS)
-    currents, slopes = cheung_slope(
-        voltage, curves.predicted(conditions_at(curve, voltage), as_read=True)
-    )
+    currents, slopes = cheung_slope(voltage, curves.as_read(conditions_at(curve, voltage)))
     grid = least + (top - least) * np.linspace(0, 1, 24) ** 2
     draws = [np.interp(grid, *draw, np.nan, np.nan) for draw in zip(currents, slopes, strict=True)]
     lower, median, upper = np.quantile(draws, QUANTILES, axis=0)

@@ -147,7 +147,9 @@ class _Assembler:
         if name not in self.constants:
             where = self._settings.material or "this material"
             mend = "" if self._settings.material else f"{option('material')}, or "
-            raise InputError(f"This fit needs {name} of {where}. Give {mend}--fix {name}=VALUE.")
+            raise InputError(
+                f"This fit needs {name} of {where}. Give {mend}{option('fix', f'{name}=VALUE')}."
+            )
         return self.constants[name]
 
     def _refuse_per_temperature(self, name: str) -> None:

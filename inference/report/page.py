@@ -28,7 +28,7 @@ from schottky_bayes.priors.parameters import PER_AREA_UNITS
 from schottky_bayes.report import measured_tables, tables
 from schottky_bayes.report.methods import Methods
 from schottky_bayes.report.spice import Library
-from schottky_bayes.results.answer import KEY_HEADERS
+from schottky_bayes.results.answer import SHORT_HEADERS
 from schottky_bayes.results.comparison import Comparison, best_fit
 from schottky_bayes.results.fit_result import FitResult
 from schottky_bayes.results.listing import entries
@@ -76,7 +76,7 @@ def render(contents: Contents, png: Callable[[str], bytes]) -> str:
         result=result,
         measured_tables=measured_tables,
         overview=overview(answer.measured),
-        key_headers=KEY_HEADERS,
+        key_headers=SHORT_HEADERS,
         parameter_rows=list(_parameter_rows(result)),
         derived_rows=[
             [*tables.cells(entry.name, entry.estimate)[:4], _meaning(fit, entry.name)]

@@ -10,7 +10,6 @@ from schottky_bayes.physics.component import ParallelPath
 from schottky_bayes.posterior.observations import Conditions, Observations
 from schottky_bayes.report.spice_card import LEAST_SPAN, SHORT_SPAN, Card, first_card
 from schottky_bayes.report.spice_subcircuit import Subcircuit, Tabulator
-from schottky_bayes.results.answer import Answer
 from schottky_bayes.results.comparison import Comparison, best_fit
 from schottky_bayes.results.fit_result import FitResult
 from schottky_bayes.results.shares import path_draws
@@ -22,7 +21,6 @@ _MOST_SOLVED = 80_000  # draws times points
 _POINTS = 16  # of each branch of each curve
 _FEWEST_POINTS = 6
 _NO_CAPACITANCE = "It has no capacitance. For that, fit C-V data together with the I-V data."
-_NOTABLE_ERROR = 0.05  # K
 _SERVES = 0.02  # the largest error at which the card and a resistor stand for the whole contact
 
 
@@ -86,7 +84,7 @@ def library(whole_result: FitResult | Comparison) -> Library | None:
         f"{_range(at.temperature, 'K')}):",
         f"the card SCHOTTKY, {_errors(alone, model, forward)};",
         *about,
-        _against_readings(state, answer),
+        f"The model against the readings (rms): {answer.closeness}.",
         *_limits(card, data),
         *(["The fit has warnings; read them in the report."] if answer.doubts else []),
     ]
@@ -105,15 +103,6 @@ def library(whole_result: FitResult | Comparison) -> Library | None:
         _comments([*heading, *remarks]) + median,
         _comments([*heading, advice]) + "".join(draws),
     )
-
-
-def _against_readings(state: FitState, answer: Answer) -> str:
-    """A simulator knows nothing of the thermometer's errors, which the residuals leave out."""
-    error = float(np.abs(np.median(state.curves.errors, axis=0)).max())
-    moved = f" The curves were up to {error:.2g} K from their stated temperatures." * (
-        error > _NOTABLE_ERROR
-    )
-    return f"The model against the readings (rms): {answer.closeness}.{moved}"
 
 
 def _currents(state: FitState, at: Conditions, x: Array) -> tuple[Array, Array]:

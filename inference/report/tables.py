@@ -7,6 +7,7 @@ from schottky_bayes.checks.misfit import size_in_words
 from schottky_bayes.escape import latex, printable, to_csv
 from schottky_bayes.estimate import Estimate, quoted
 from schottky_bayes.findings import listed
+from schottky_bayes.measured import apparent
 from schottky_bayes.measured.overview import overview
 from schottky_bayes.physics.registry import all_parts
 from schottky_bayes.plotting import symbols
@@ -17,7 +18,6 @@ from schottky_bayes.results.fit_result import FitResult
 from schottky_bayes.results.listing import Entry, entries
 
 HEADERS = ("parameter", "median", "95 % interval", "unit", "R-hat", "ESS")
-_APPARENT = ("phi_apparent", "n_apparent", "i_s")
 _SYMBOLS = {
     "phi_apparent": r"Apparent $\phi_b$",
     "n_apparent": "Apparent $n$",
@@ -60,7 +60,7 @@ def derived_entries(result: FitResult | Comparison) -> list[Entry]:
     return [
         e
         for e in entries(result).values()
-        if e.role == "derived" and e.name.partition("[")[0] not in _APPARENT
+        if e.role == "derived" and e.name.partition("[")[0] not in apparent.QUANTITIES
     ]
 
 
@@ -74,7 +74,7 @@ def against_measured(result: FitResult | Comparison) -> tuple[list[str], list[li
             e.own.unit,
         ]
         for e in entries(result).values()
-        if e.own and e.basis == "measured" and e.name.partition("[")[0] in _APPARENT[:2]
+        if e.own and e.basis == "measured" and e.name.partition("[")[0] in apparent.QUANTITIES[:2]
     ]
     return ["quantity", "measured", "the contact's own", "unit"], rows * result.answer.quotable
 

@@ -7,12 +7,12 @@ from schottky_bayes.estimate import Estimate, quoted
 from schottky_bayes.findings import Finding
 from schottky_bayes.measured.overview import overview
 from schottky_bayes.measured.records import MEANINGS, Measurement, Measurements
-from schottky_bayes.spelling import Keywords, spelling_as
 
 Verdict: TypeAlias = Literal["described", "refused", "unconverged"]
 Basis: TypeAlias = Literal["measured", "all contacts", "one contact", "stated"]
 
 KEY_HEADERS = ("quantity", "value", "95 % interval", "unit", "meaning")
+SHORT_HEADERS = ("", "value", "95 % interval")
 _CAUTIONS = {
     "described": "",
     "refused": "The model does not describe the data: do not quote these values.",
@@ -41,6 +41,14 @@ class KeyNumber:
         """A row under `KEY_HEADERS`."""
         meaning = self.meaning + " (depends on the model)" * self.model_dependent
         return [self.name, *quoted(self.estimate), self.estimate.unit, meaning]
+
+    @property
+    def short_cells(self) -> list[str]:
+        """A row under `SHORT_HEADERS`."""
+        value, interval = quoted(self.estimate)
+        name = self.name if self.meaning in ("", self.name) else f"{self.meaning} ({self.name})"
+        name += ", which depends on the model" * self.model_dependent
+        return [name, f"{value} {self.estimate.unit}".strip(), interval]
 
     def __str__(self) -> str:
         return f"{self.name}: {self.estimate}{', depends on the model' * self.model_dependent}"
@@ -90,20 +98,3 @@ class Answer:
     @property
     def main_measured(self) -> list[KeyNumber]:
         return [KeyNumber.measured(number) for number in overview(self.measured).numbers]
-
-    @property
-    def remarks(self) -> list[str]:
-        """What Python shows under the numbers."""
-        remarks = [*overview(self.measured).remarks, self.about_inferred, self.stated]
-        return [
-            *filter(None, remarks),
-            *self.mechanisms,
-            *(f"Warning: {w}" for w in self.warnings),
-            *(f"Next: {step.text}" for step in self.next_steps[:1]),
-        ]
-
-    def lines(self) -> list[str]:
-        """The answer as Python shows it."""
-        with spelling_as(Keywords()):
-            measured = (f"Measured {number}" for number in self.main_measured)
-            return [*measured, self.summary, *map(str, self.inferred), *self.remarks]

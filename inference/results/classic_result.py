@@ -10,7 +10,7 @@ from schottky_bayes.classical.records import COLUMNS, ClassicalValue
 from schottky_bayes.data.dataset import Dataset
 from schottky_bayes.estimate import Estimate
 from schottky_bayes.measured.overview import overview
-from schottky_bayes.results.fit_result import html_block
+from schottky_bayes.results.display import html_block
 from schottky_bayes.spelling import Keywords, spelling_as
 
 if TYPE_CHECKING:
@@ -27,7 +27,7 @@ class ClassicResult:
     """Reasons to doubt the data or the constants."""
     state: Classic = field(kw_only=True)
     """The package's own record of the analysis. It is not public, and may change."""
-    data: Dataset = field(kw_only=True)
+    data: Dataset = field(default=Dataset(()), kw_only=True)
 
     @property
     def measured(self) -> Mapping[str, Estimate]:

@@ -14,7 +14,8 @@ from schottky_bayes.data.dataset import Kind
 from schottky_bayes.estimate import Estimate
 from schottky_bayes.public import public
 from schottky_bayes.results.answer import Answer
-from schottky_bayes.results.fit_result import FitResult, answer_html, band_frame, grid
+from schottky_bayes.results.display import answer_html, answer_text
+from schottky_bayes.results.fit_result import FitResult, band_frame, grid
 from schottky_bayes.results.shares import share_draws, share_frame
 from schottky_bayes.results.state import FitState
 
@@ -262,11 +263,13 @@ class Comparison:
 
     def __repr__(self) -> str:
         ranking = [f"{score.model}: probability {score.probability:.3g}" for score in self.ranking]
-        return "\n".join([*self.answer.lines(), *(() if self.search else ranking)])
+        return "\n".join(
+            [answer_text(self.answer, self.answer.inferred), *(() if self.search else ranking)]
+        )
 
     def _repr_html_(self) -> str:
         ranking = self.to_dataframe().to_html(float_format="{:.2f}".format)
-        return answer_html(self.answer) + ("" if self.search else ranking)
+        return answer_html(self.answer, self.answer.inferred) + ("" if self.search else ranking)
 
 
 def best_fit(result: FitResult | Comparison) -> FitResult:

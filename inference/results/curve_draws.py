@@ -3,7 +3,7 @@
 The intervals of the parameters allow for a misfit that the readings cannot show. Draws from those
 intervals therefore leave the readings, although the readings are the best guide to a curve. So
 curves come from the posterior without that allowance. Each draw also has the thermometer errors
-that suit it, since the reported residuals have those taken out.
+that suit it, which a line through the readings needs and a prediction does not.
 """
 
 from dataclasses import dataclass, replace
@@ -43,19 +43,21 @@ class CurveDraws:
     def thinned(self, count: int) -> "CurveDraws":
         return self[evenly(np.arange(len(self)), min(count, len(self)))]
 
-    def warming(self, temperature: Array) -> Array:
-        """The thermometer's error, (draws, points). Between curves it is interpolated."""
-        return np.array([np.interp(temperature, self.temperatures, row) for row in self.errors])
+    def predicted(self, at: Conditions) -> Array:
+        """The contact at exactly these temperatures, shaped (draws, points)."""
+        return Predictor(self.posterior.contact, self.posterior.layout, at, as_read=False).many(
+            self.values
+        )
 
-    def predicted(self, at: Conditions, *, as_read: bool = False) -> Array:
-        """The observable, (draws, points). `as_read` adds the offset of the meter to currents."""
-        predict = Predictor(self.posterior.contact, self.posterior.layout, at, as_read=as_read)
-
-        def of_rows(rows: Array) -> Array:
-            own = self[rows]
-            return predict(own.values, own.warming(at.temperature) if self.errors.any() else 0.0)
-
-        return in_chunks(of_rows, np.arange(len(self)), at.voltage.size)
+    def as_read(self, at: Conditions) -> Array:
+        """The same for a fitted curve, with the errors of its meter and of its thermometer."""
+        predict = Predictor(self.posterior.contact, self.posterior.layout, at)
+        warming = self.errors[:, np.searchsorted(self.temperatures, at.temperature[:1])]
+        return in_chunks(
+            lambda rows: predict(self.values[rows], warming[rows]),
+            np.arange(len(self)),
+            at.voltage.size,
+        )
 
 
 def curve_draws(posterior: Posterior, best: Array, draws: Array, thermometer: float) -> CurveDraws:

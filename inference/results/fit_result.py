@@ -1,6 +1,5 @@
 """The result of one fit."""
 
-import html
 from collections.abc import Mapping
 from dataclasses import asdict, dataclass, field
 from functools import cached_property
@@ -14,8 +13,9 @@ from schottky_bayes.data.dataset import Dataset, Kind
 from schottky_bayes.errors import InputError
 from schottky_bayes.estimate import Estimate
 from schottky_bayes.public import public
-from schottky_bayes.results.answer import KEY_HEADERS, Answer
+from schottky_bayes.results.answer import Answer, KeyNumber
 from schottky_bayes.results.arviz_groups import arviz_groups
+from schottky_bayes.results.display import answer_html, answer_text
 from schottky_bayes.results.shares import share_draws, share_frame
 from schottky_bayes.results.state import FitState
 from schottky_bayes.results.status import fixed_estimates
@@ -126,8 +126,9 @@ class FitResult:
     ) -> "pd.DataFrame":
         """The model's median and 95 % band, without measurement noise.
 
-        The curve is the one that follows the readings, and its band includes any systematic
-        residual. Beyond the measured range, the band assumes that the model still holds.
+        The curve is the one that follows the readings, at exactly the temperature asked for. Its
+        band includes any systematic residual. Beyond the measured range, the band assumes that the
+        model still holds.
 
         Args:
             voltage: One or more voltages in V, with forward bias positive.
@@ -177,28 +178,19 @@ class FitResult:
         return share_frame(at, share_draws(self.state, at, self.state.thinned()))
 
     def __repr__(self) -> str:
-        return "\n".join(self.answer.lines())
+        return answer_text(self.answer, self._shown)
 
     @property
-    def heading(self) -> str:
-        return f"{self.model} fit, {'converged' if self.converged else 'NOT converged'}"
+    def _shown(self) -> list[KeyNumber]:
+        """The numbers to quote, and then the other parameters."""
+        first = {number.name: number for number in self.answer.inferred}
+        others = (
+            KeyNumber(name, own, "") for name, own in self.parameters.items() if name not in first
+        )
+        return [*first.values(), *others] if self.answer.quotable else []
 
     def _repr_html_(self) -> str:
-        return answer_html(self.answer)
-
-
-def answer_html(answer: Answer) -> str:
-    import pandas as pd
-
-    rows = [number.cells for number in (*answer.main_measured, *answer.inferred)]
-    table = pd.DataFrame(rows, columns=list(KEY_HEADERS)).to_html(index=False) if rows else ""
-    with spelling_as(Keywords()):
-        return html_block(answer.summary, table, answer.remarks)
-
-
-def html_block(heading: str, table: str, lines: list[str]) -> str:
-    items = "".join(f"<li>{html.escape(line)}</li>" for line in lines)
-    return f"<p><b>{html.escape(heading)}</b></p>{table}<ul>{items}</ul>"
+        return answer_html(self.answer, self._shown)
 
 
 def estimate_frame(estimates: Mapping[str, Estimate]) -> "pd.DataFrame":

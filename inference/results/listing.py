@@ -4,6 +4,7 @@ from dataclasses import dataclass, replace
 from typing import Literal
 
 from schottky_bayes.estimate import Estimate
+from schottky_bayes.measured.apparent import QUANTITIES
 from schottky_bayes.results.answer import Basis, KeyNumber
 from schottky_bayes.results.comparison import Comparison, best_fit
 from schottky_bayes.results.fit_result import FitResult
@@ -36,9 +37,12 @@ def entries(result: FitResult | Comparison) -> dict[str, Entry]:
         for role, estimates in groups.items()
         for name, estimate in estimates.items()
     }
-    # A saturation current that was itself fitted at each temperature stays what the fit found.
+    # Any other name that the contact has, such as that of a user's own quantity, stays its own.
     measured = (
-        KeyNumber.measured(n) for n in answer.measured.found if n.name not in fit.parameters
+        KeyNumber.measured(number)
+        for number in answer.measured.found
+        if number.name not in found
+        or (number.quantity in QUANTITIES and number.name in fit.derived)
     )
     for number in (*(n for n in answer.inferred if n.basis != "one contact"), *measured):
         for name in dict.fromkeys(filter(None, [number.stands_for, number.name])):

@@ -6,7 +6,8 @@ from typing import TYPE_CHECKING
 
 from schottky_bayes.arrays import Array
 from schottky_bayes.estimate import Estimate
-from schottky_bayes.results.fit_result import estimate_frame, html_block
+from schottky_bayes.results.display import html_block
+from schottky_bayes.results.fit_result import estimate_frame
 
 if TYPE_CHECKING:
     import pandas as pd

@@ -27,7 +27,6 @@ from schottky_bayes.priors.parameters import COMMON
 from schottky_bayes.results.curve_draws import CurveDraws, curve_draws
 
 _PREDICTION_DRAWS = 400
-_MISFITS = 21
 
 
 @dataclass(frozen=True)
@@ -142,8 +141,11 @@ class FitState:
         size = np.where(voltage < 0, misfit.get(behind, 0.0), misfit.get(ahead, 0.0))
         if not size.any():
             return draws
-        scores = ndtri((np.arange(_MISFITS) + 0.5) / _MISFITS)[:, None, None]
-        return np.asarray(draws * np.exp(scores * size)).reshape(-1, voltage.size)
+        # Each draw gets a misfit of either sign, which keeps the median where it is.
+        count = _PREDICTION_DRAWS
+        scores = ndtri(0.5 + (np.arange(count) + 0.5) / (2 * count))[:, None]
+        rows = draws[np.arange(count) % len(draws)]
+        return np.vstack([rows * np.exp(scores * size), rows * np.exp(-scores * size)])
 
     def conditions(self, voltage: Array, temperature: Array, kind: Kind = "iv") -> Conditions:
         """These points on the first contact measured that way, if the fit can predict them."""

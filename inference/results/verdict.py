@@ -19,6 +19,7 @@ CLOSE = math.log(20)
 """A rival within this of the best log evidence is worth another measurement."""
 # A rival that is less probable than this moves no average, so it need not have converged.
 _NEGLIGIBLE = 0.03
+_NOTABLY_MORE = 1.25
 
 
 def opening(
@@ -112,15 +113,18 @@ def closeness(fit: FitResult) -> str:
     """The rms residual of each branch, such as "forward I-V branch 1.2 %, C-V data 0.2 %"."""
     phrases = []
     for whole, worst in _branches(fit):
+        size = size_in_words(whole.rms)
         words = {
-            "described": "{size} (within the scatter)",
-            "systematic": "{size} (systematic)",
-            "not described": f"{{size}} (NOT described{_at(whole, worst)})",
+            "described": f"{size} (within the scatter)",
+            "systematic": f"{size} (systematic)",
+            "not described": f"{size} (NOT described{_at(whole, worst)})",
             "not tested": "not tested (under the noise floor)",
         }[worst.verdict]
-        phrases.append(
-            f"{BRANCH_NAMES[whole.branch]} {words.format(size=size_in_words(whole.rms))}"
-        )
+        if (
+            stated := whole.rms_as_stated or 0.0
+        ) > _NOTABLY_MORE * whole.rms and worst.verdict != "not tested":
+            words += f", or {size_in_words(stated)} at the stated temperatures"
+        phrases.append(f"{BRANCH_NAMES[whole.branch]} {words}")
     return "; ".join(phrases)
 
 

@@ -6,7 +6,7 @@ constants of the material, and for an area that is not stated.
 """
 
 import math
-from collections.abc import Container, Mapping
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass, fields
 from typing import Any
 
@@ -108,12 +108,12 @@ def measured_near_room(measured: Measurements) -> dict[str, Measurement]:
     }
 
 
-def _reading_of(number: Measurement, shared: Container[str]) -> Reading:
+def _reading_of(number: Measurement, shared: Collection[str]) -> Reading:
     own = (shift for source, shift in number.shifts.items() if source not in shared)
     return Reading(
         math.log(number.median) if number.logarithmic else number.median,
         math.hypot(*own),
-        {source: shift for source, shift in number.shifts.items() if source in shared},
+        {source: number.shifts.get(source, 0.0) for source in sorted(shared)},
         number.logarithmic,
     )
 

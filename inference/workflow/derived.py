@@ -17,6 +17,7 @@ from schottky_bayes.priors.parameters import PER_AREA_UNITS
 from schottky_bayes.results.contact_lines import ContactLines, carries_current
 from schottky_bayes.results.state import Profile
 
+_MOSTLY = 0.75
 _PROFILE_DRAWS = 300
 _PROFILE_POINTS = 40
 
@@ -63,7 +64,15 @@ def _apparent(posterior: Posterior, x: Array, measured: Measurements) -> dict[st
     found = ContactLines(posterior, measured.windows, x[len(x) // 2, None])(distinct)
     if "i_s" in posterior.layout:
         del found["i_s"]
-    return {name: draws[rows.ravel()] for name, draws in found.items()}
+    return {name: _filled(draws[rows.ravel()]) for name, draws in found.items()}
+
+
+def _filled(draws: Array) -> Array:
+    """A wild draw may have no line in the window. It repeats the last draw that has one."""
+    sound = np.isfinite(draws)
+    last = np.maximum.accumulate(np.where(sound, np.arange(len(draws))[:, None], 0), axis=0)
+    filled = np.take_along_axis(draws, np.maximum(last, sound.argmax(axis=0)), axis=0)
+    return np.where(sound.mean(axis=0) > _MOSTLY, filled, np.nan)
 
 
 def profiles(posterior: Posterior, data: Dataset, x: Array) -> list[Profile]:

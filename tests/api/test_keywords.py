@@ -45,7 +45,21 @@ def flags_of(name):
             "batch",
             STUDY_KEYS - {"models"} | BATCH_KEYS | {"workers", "scheduler", "time_limit"},
         ),
-        ("classic", "classic", {*READ_KEYS, "material", "face", "doping", "fix"}),
+        (
+            "classic",
+            "classic",
+            {
+                *READ_KEYS,
+                "material",
+                "face",
+                "doping",
+                "fix",
+                "prior",
+                "thermometer",
+                "floor",
+                "criteria",
+            },
+        ),
     ],
 )
 def test_keywords_flags_and_keys_agree(function, command, expected):

@@ -183,7 +183,7 @@ def test_a_slider_moves_the_curves_as_the_diode_equation_says(answered):
     def barrier_and_current():
         words = answered.page.get_by_text("phi_b = ").inner_text()
         trace = next(t for t in answered.traces() if t["text"] == "with the sliders, 320 K")
-        return float(words.split()[2]), np.interp(0.25, trace["x"], trace["y"])
+        return float(words.split()[1]), np.interp(0.25, trace["x"], trace["y"])
 
     answered.go("Sliders")
     answered.shows("phi_b = ")
@@ -284,7 +284,7 @@ def test_a_refused_file_is_mended_and_a_poor_fit_gives_no_barrier(tab, tmp_path)
     tab.button("Analyse").click()
     expect(tab.page.locator(".lead")).to_contain_text("does not describe these data")
     tab.plotted("true")
-    expect(tab.page.locator("main table")).to_have_count(0)
+    expect(tab.page.locator("main table:not(.measured)")).to_have_count(0)
 
 
 def press_on(tab, name, key="Enter"):

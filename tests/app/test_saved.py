@@ -20,12 +20,12 @@ def undescribed(fit):
 @pytest.mark.parametrize(
     ("spoil", "words"),
     [
-        (undescribed, "no barrier to quote"),
+        (undescribed, "no fitted number to quote"),
         (lambda f: replace(f, converged=False), "NOT converged"),
     ],
 )
 @pytest.mark.parametrize("path", [RESULT, RESULT / "thermionic"])
-def test_a_result_that_cannot_be_quoted_says_so_first_and_has_no_number(
+def test_a_result_that_cannot_be_quoted_says_so_first_and_has_only_measured_numbers(
     monkeypatch, path, spoil, words
 ):
     good, result = saved.Saved("good", path), sb.load(path)
@@ -35,10 +35,12 @@ def test_a_result_that_cannot_be_quoted_says_so_first_and_has_no_number(
         saved, "load", lambda _: result if hasattr(result, "fits") else spoil(result)
     )
     bad = saved.Saved("bad", path)
-    assert words in bad.answer.opening[0] and not bad.numbers
-    _, *rows, _ = answer_rows([good, bad])
-    assert rows and all(row[1] and not row[2] for row in rows)
-    assert [series.label for series in shared_charts([good, bad])[-1].panels[0].series] == ["good"]
+    assert words in bad.answer.opening[0].text and not bad.answer.inferred
+    rows = {row[0]: row[1:] for row in answer_rows([good, bad])}
+    assert rows["series resistance"][0] and not rows["series resistance"][1]
+    assert rows["apparent barrier"][0] == rows["apparent barrier"][1] != ""
+    labels = [series.label for series in shared_charts([good, bad])[-1].panels[0].series]
+    assert labels == ["good", "bad"]
 
 
 def test_the_slider_of_a_well_known_constant_still_shows_what_it_does():

@@ -8,6 +8,7 @@ import pytest
 import schottky_bayes as sb
 from schottky_bayes.checks.slips import CURRENT_SLIPS, DENSITY_SLIPS, area_slips
 from schottky_bayes.data.options import ReadOptions
+from schottky_bayes.spelling import spelled
 from support import PUBLISHED
 from support.slips import findings, misstated, warnings
 
@@ -93,7 +94,7 @@ def test_a_measured_diode_gives_no_alarm():
 @pytest.mark.parametrize("area", [3e-7, 0.02, 0.5, 40.0, 2e5])
 def test_the_flag_in_each_mend_gives_the_area_that_the_slip_implies(area):
     for words, factor in area_slips(area).items():
-        flag, value = re.search(r"--(\w+) (\S+)\)", words).groups()
+        flag, value = re.search(r"--(\w+) (\S+)\)", spelled(words)).groups()
         assert ReadOptions(**{flag: value}).area_cm2 == pytest.approx(area * factor, rel=5e-3)
 
 
@@ -101,7 +102,7 @@ def test_the_flag_in_each_mend_gives_the_area_that_the_slip_implies(area):
 def test_the_units_in_each_mend_undo_the_slip(slips, heading):
     table = {"V": [0.1, 0.2, 0.3], heading: [1e-6, 4e-5, 2e-3]}
     for words, factor in slips.items():
-        units = re.search(r"--units (\S+)\)", words)[1]
+        units = re.search(r"--units (\S+)\)", spelled(words))[1]
         assert sb.read(table, units=units).curves[0].value[-1] == pytest.approx(2e-3 / factor)
 
 

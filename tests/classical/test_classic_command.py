@@ -35,6 +35,7 @@ def test_writes_the_table_and_plots_and_protects_them(tmp_path):
     assert run(PUBLISHED / "bennett-table1.csv", "--out", tmp_path, "--overwrite").exit_code == 0
     assert {path.name for path in tmp_path.iterdir()} == {
         "mine.txt",
+        "classic-measured.csv",
         "classic.csv",
         "classic-notes.txt",
         "classic-richardson.png",

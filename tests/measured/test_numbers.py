@@ -75,8 +75,8 @@ def test_a_shunt_and_the_meters_offset_do_not_move_the_line():
 
 
 def test_a_cold_curve_with_two_knees_gives_both_stretches():
-    v = np.linspace(0.2, 1.0, 161)
-    patch = diode(v, 0.55, 1.3, 1e8, 150.0)
+    v = np.linspace(0.1, 1.0, 181)
+    patch = diode(v, 0.55, 1.3, 1e6, 150.0)
     found = measured(curve(v, diode(v, 0.85, 1.02, 10.0, 150.0) + patch, 150.0)).numbers
     assert found["phi_apparent[150K]"].median == pytest.approx(0.85, abs=0.012)
     assert found["phi_apparent_2[150K]"].median == pytest.approx(0.55, abs=0.012)
@@ -93,7 +93,7 @@ def test_a_current_density_gives_the_same_barrier_without_an_error_of_area():
     assert (density["i_s[300K]"].unit, density["r_on[300K]"].unit) == ("A/cm2", "ohm cm2")
 
 
-@pytest.mark.parametrize("power", [1, 2, 3])
+@pytest.mark.parametrize("power", [1, 2, 3, 4])
 def test_a_power_law_has_no_straight_stretch(power):
     v = np.linspace(0.05, 5, 100)
     found = measured(curve(v, 1e-6 * v**power))

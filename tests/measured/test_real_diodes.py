@@ -14,10 +14,10 @@ SI = {"material": "n-Si", "temperature": 295}
 
 
 @pytest.mark.parametrize(
-    ("file", "options", "published"),
+    ("file", "options", "other"),
     [
         ("ga2o3-jvt.xlsx", {"material": "n-Ga2O3"}, (1.163, 1.095)),
-        ("wc-sic/iv.csv", SIC, (1.05, None)),
+        ("wc-sic/iv.csv", SIC, (1.05, 1.06)),
         ("cr-sic/iv.csv", SIC | {"diameter": "400um"}, None),
         ("pt-sic/iv.csv", SIC | {"diameter": "400um"}, None),
         ("ni-sic-implanted/iv.csv", SIC, None),
@@ -27,15 +27,16 @@ SI = {"material": "n-Si", "temperature": 295}
         ("si-dots/w1_iv_1mm", SI | {"diameter": "1mm"}, None),
     ],
 )
-def test_every_sound_diode_has_a_barrier_to_25_mev(file, options, published):
+def test_every_sound_diode_has_a_barrier_to_25_mev(file, options, other):
     found = sb.classic(MEASURED / file, t_range="290:305", **options).measured
     barrier, n = (
         next(v for k, v in found.items() if k.startswith(f"{name}_apparent["))
         for name in ("phi", "n")
     )
     assert barrier.upper - barrier.lower < 0.05
-    for own, theirs in zip((barrier, n), published or (None, None), strict=True):
-        assert theirs is None or own.lower < theirs < own.upper
+    if other:  # from a fit to the whole curve, or from the authors' line
+        assert barrier.lower < other[0] < barrier.upper
+        assert n.median == pytest.approx(other[1], abs=0.025)
 
 
 @pytest.mark.parametrize(("name", "face"), [("si", None), ("sic", None), ("ga2o3", "001")])

@@ -138,9 +138,11 @@ def test_semilog_line_is_exact_for_a_constant_ideality(typical):
         p = typical(model, r_s=1e3, r_sh=1e3)
         assert_allclose(saturation_current(model, p, t), emission * np.exp(-0.78 / kt))
         assert_allclose(ideality(model, p, t), 1.08)
-    found = derived(gaussian, typical(gaussian), t)
-    assert_allclose(found["phi_apparent"], 0.78 - 0.08**2 / (2 * kt))
-    assert_allclose(found["n_apparent"], 1 / (1.03 + 1e-4 / (2 * kt)))
+    p = typical(gaussian)
+    assert_allclose(
+        kt * np.log(emission / saturation_current(gaussian, p, t)), 0.78 - 0.08**2 / (2 * kt)
+    )
+    assert_allclose(ideality(gaussian, p, t), 1 / (1.03 + 1e-4 / (2 * kt)))
 
 
 def test_semilog_line_follows_the_curve(model, typical):
@@ -192,7 +194,7 @@ def test_derived_quantities_of_a_plain_contact(typical):
 
 
 def test_a_packaged_part_has_no_barrier():
-    assert set(derived(THERMIONIC, {"i_s": 1e-7, "n": 1.02, "r_s": 1.0}, 298.0)) == {"n_apparent"}
+    assert not derived(THERMIONIC, {"i_s": 1e-7, "n": 1.02, "r_s": 1.0}, 298.0)
 
 
 def test_every_quantity_is_produced_with_the_full_shape(typical):
@@ -203,5 +205,6 @@ def test_every_quantity_is_produced_with_the_full_shape(typical):
     of_others = {
         n for part in built_in().values() if part.name != "patches" for n in part.quantities
     }
-    expected = set(quantities()) - of_others
+    # The first three need the window of the readings, and the last a model of two barriers.
+    expected = set(quantities()) - of_others - {"phi_apparent", "n_apparent", "i_s", "phi_b[mean]"}
     assert {name: value.shape for name, value in found.items()} == dict.fromkeys(expected, (4, 2))

@@ -14,11 +14,12 @@ from schottky_bayes.physics import registry
 from schottky_bayes.physics.component import Apparent
 from schottky_bayes.physics.constants import K_B
 from schottky_bayes.physics.model import Model
+from schottky_bayes.physics.observables import ideality, saturation_current
 from schottky_bayes.physics.registry import all_models, get_model, register_model
 from schottky_bayes.priors import PARAMETERS, Parameter
 from schottky_bayes.priors.distributions import Normal
 from support import ROOT
-from support.physics import ac_resistance, current, derived
+from support.physics import ac_resistance, current
 
 V = np.array([-200, -1, -1e-3, 0, 0.1, 0.4, 1, 200])
 
@@ -34,6 +35,10 @@ def plain_diode(v, temperature, p):
     return i_s * np.expm1(v / (p["n"] * kt))
 
 
+def line_barrier(model, p, t):
+    return K_B * t * np.log(p["area"] * p["richardson"] * t**2 / saturation_current(model, p, t))
+
+
 OUTSIDE = Model(name="mine", current=plain_diode, parameters=("n",))
 
 
@@ -41,8 +46,7 @@ OUTSIDE = Model(name="mine", current=plain_diode, parameters=("n",))
 @pytest.mark.parametrize("cv_barrier", [None, 0.78])
 def test_starts_are_allowed_and_one_is_near_the_curve(model, typical, temperatures, cv_barrier):
     p, t = typical(model), np.array(temperatures)
-    seen = derived(model, p, t)
-    apparent = Apparent(t, seen["phi_apparent"], seen["n_apparent"], 10.0, cv_barrier)
+    apparent = Apparent(t, line_barrier(model, p, t), ideality(model, p, t), 10.0, cv_barrier)
     constants = {name: p[name] for name in ("area", "richardson", *model.needs)}
     starts = model.starts(apparent, constants)
     assert 2 <= len(starts) <= 6
@@ -51,7 +55,7 @@ def test_starts_are_allowed_and_one_is_near_the_curve(model, typical, temperatur
         assert {"phi_b", *model.parameter_names} <= set(start)
         assert all(np.isfinite(PARAMETERS[k].prior.log_pdf(value)) for k, value in start.items())
         assert model.allowed(t, constants | start).all()
-        shown = derived(model, constants | start, t)["phi_apparent"]
+        shown = line_barrier(model, constants | start, t)
         misses.append(abs(np.median(shown - apparent.barrier)))
     assert min(misses) < 0.01
 
@@ -70,7 +74,7 @@ def test_an_outside_model_gets_every_effect(typical, effect):
     assert_allclose(
         ac_resistance(OUTSIDE, p, V[2:], 250.0), ac_resistance(built_in, p, V[2:], 250.0), 1e-6
     )
-    assert_allclose(derived(OUTSIDE, p, 250.0)["n_apparent"], 1.12, rtol=0.01)
+    assert_allclose(ideality(OUTSIDE, p, 250.0), 1.12, rtol=0.01)
 
 
 def test_an_outside_model_may_be_undefined_past_its_range(typical):

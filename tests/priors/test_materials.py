@@ -25,7 +25,7 @@ def test_constants_are_parameters_with_a_source(name):
     assert set(material.sources) == set(material.constants) <= set(PARAMETERS)
     assert all(material.sources.values())
     needed = {"richardson", "eps_r", "eps_optical", "n_band_300", "m_eff"}
-    assert needed <= set(material.constants) or "--fix" in material.caution
+    assert needed <= set(material.constants) or "Give their values" in material.caution
 
 
 @pytest.mark.parametrize(

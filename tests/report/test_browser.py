@@ -102,8 +102,8 @@ def test_the_first_screen_has_the_answer_the_fit_and_the_doubts(visit):
 def test_an_analysis_opens_with_the_figure_and_the_headline(visit, analysis):
     page = visit("analysis")
     assert analysis.best.model in page.locator(".answer").inner_text()
-    assert "apparent barrier" in page.locator(".opening table").inner_text()
-    for part in ("#fit-iv svg", ".opening table"):
+    assert "apparent barrier" in page.locator(".opening table").first.inner_text()
+    for part in ("#fit-iv svg", ".opening table", ".answer + table"):
         box = page.locator(part).first.bounding_box()
         assert box["y"] + box["height"] < 900
     assert page.locator("#tried tbody tr").count() == len(analysis.tried)

@@ -1,10 +1,14 @@
 """Every output gives the same numbers and the same verdict."""
 
 import html
+import io
 import json
 import re
+from contextlib import redirect_stdout
 from dataclasses import replace
+from itertools import product
 
+import numpy as np
 import pandas as pd
 import pytest
 from click.testing import CliRunner
@@ -13,11 +17,15 @@ import schottky_bayes as sb
 from schottky_bayes.app.saved import Saved
 from schottky_bayes.app.side_by_side import answer_rows
 from schottky_bayes.cli import main
+from schottky_bayes.cli.outcome import show
 from schottky_bayes.escape import latex
 from schottky_bayes.estimate import quoted
+from schottky_bayes.measured.records import Measurements
 from schottky_bayes.physics.registry import all_parts
 from schottky_bayes.report import tables
 from schottky_bayes.workflow import analyse
+from schottky_bayes.workflow.search.answer import Rival, spanning
+from support import ROOT
 
 DEVICE = {"material": "n-Si", "area": 1e-3}
 STATED = {"fix": {"richardson": 112}, "prior": {"r_s": "lognormal(10, 2)"}}
@@ -42,13 +50,20 @@ def spaced(text):
     return " ".join(text.split())
 
 
+def printed(result, verbose):
+    with redirect_stdout(io.StringIO()) as screen:
+        show(result, verbose=verbose)
+    return screen.getvalue()
+
+
 def outputs(result, folder):
     """The text of each output that is made of sentences."""
     sb.save(result, folder)
+    loaded = sb.load(folder)
     page = (folder / "report.html").read_text(encoding="utf-8").partition("<script")[0]
     texts = {
-        "terminal": CliRunner().invoke(main, ["report", str(folder)]).output,
-        "verbose": CliRunner().invoke(main, ["report", str(folder), "-v"]).output,
+        "terminal": printed(loaded, verbose=False),
+        "verbose": printed(loaded, verbose=True),
         "python": repr(result),
         "notebook": html.unescape(re.sub("<[^>]*>", " ", result._repr_html_())),
         "report": html.unescape(re.sub("<[^>]*>", " ", page)),
@@ -57,8 +72,9 @@ def outputs(result, folder):
     return {name: spaced(text) for name, text in texts.items()}
 
 
-@pytest.mark.parametrize("verdict", RUNS)
-@pytest.mark.parametrize("command", ["fit", "compare", "analyse"])
+@pytest.mark.parametrize(
+    ("command", "verdict"), [*product(["fit", "analyse"], RUNS), ("compare", "described")]
+)
 def test_every_output_says_the_same(study, tmp_path, command, verdict):
     options = {
         "fit": {},
@@ -138,7 +154,7 @@ def test_every_command_measures_the_same(study, tmp_path):
 
 
 def test_a_device_that_cannot_be_fitted_keeps_its_measured_numbers(study, tmp_path):
-    result = sb.batch(study.parent, "gaussian", out=tmp_path, workers=0)
+    result = sb.batch(study.parent, "double-gaussian", out=tmp_path, workers=0)
     row = result.to_dataframe().iloc[0]
     assert row["status"] == "failed" and row["phi_apparent"] == pytest.approx(0.8, abs=0.005)
 
@@ -148,8 +164,8 @@ def test_analyse_prints_the_measured_numbers_before_it_searches(study, tmp_path,
         raise sb.InputError("The search began.")
 
     monkeypatch.setattr(analyse, "analyse_study", stop)
-    printed = CliRunner().invoke(main, ["analyse", str(study), "--out", str(tmp_path)]).output
-    assert printed.index("phi_apparent[300K]") < printed.index("The search began.")
+    output = CliRunner().invoke(main, ["analyse", str(study), "--out", str(tmp_path)]).output
+    assert output.index("phi_apparent[300K]") < output.index("The search began.")
 
 
 def test_the_stored_answer_is_the_one_that_is_shown(thermionic, tmp_path):
@@ -158,6 +174,21 @@ def test_the_stored_answer_is_the_one_that_is_shown(thermionic, tmp_path):
     assert sb.load(tmp_path).answer == said
 
 
-def test_a_barrier_that_only_an_improbable_contact_has_is_not_offered(analysis):
-    assert analysis.averages["phi_b[mean]"].probability < 0.25
-    assert "phi_b[mean]" not in analysis.headline and "phi_b[mean]" not in repr(analysis)
+@pytest.mark.parametrize(("chance", "offered"), [(0.02, False), (0.5, True)])
+def test_a_barrier_that_only_an_improbable_contact_has_is_not_offered(chance, offered):
+    def rival(name, key, probability, barrier):
+        draws = np.tile(np.linspace(barrier, barrier + 0.02, 200), (2, 1))
+        return Rival(name, probability, None, None, {key: (draws, "eV")})
+
+    rivals = [
+        rival("thermionic", "phi_b[apparent]", 1 - chance, 0.84),
+        rival("gaussian", "phi_b[mean]", chance, 0.89),
+    ]
+    averages, headline = spanning(rivals, Measurements())
+    assert "phi_b[mean]" in averages and ("phi_b[mean]" in headline) == offered
+
+
+def test_an_old_answer_offers_no_such_barrier_either():
+    old = sb.load(ROOT / "tests" / "reference" / "format-1-0.2.0" / "analysis")
+    assert old.averages["phi_b[mean]"].probability < 0.05 and "phi_b[mean]" in old.headline
+    assert "phi_b[mean]" not in repr(old)

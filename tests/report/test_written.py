@@ -29,14 +29,14 @@ WILKINSON = PUBLISHED / "wilkinson-d7as1.csv"
             SIMULATED / "patches" / "cv.csv",
             {"material": "n-GaAs", "area": 0.0143},
             "fit-cv",
-            "The mean barrier height is 0.72",
+            '>mean barrier (phi_b)</td><td data-name="value">0.72',
             False,
         ),
         (
             SIMULATED / "thermionic" / "iv.csv",
             {"material": "n-Si", "area": 7.85e-3, "per_temperature": "phi_b,n,r_s"},
             "fit-iv",
-            "barrier height at 280 K is 0.7",
+            '(phi_b[280K])</td><td data-name="value">0.7',
             True,
         ),
     ],
@@ -68,7 +68,8 @@ def test_the_table_holds_the_result(saved, thermionic):
     with (saved("thermionic") / "parameters.csv").open() as file:
         rows = {row["name"]: row for row in csv.DictReader(file)}
     for name, estimate in {**thermionic.parameters, **thermionic.derived}.items():
-        assert float(rows[name]["upper"]) == pytest.approx(estimate.upper, rel=1e-7, abs=0)
+        own = rows[name]["contact_upper" if name in thermionic.measured else "upper"]
+        assert float(own) == pytest.approx(estimate.upper, rel=1e-7, abs=0)
     tex = (saved("thermionic") / "parameters.tex").read_text()
     assert re.search(
         r"\$R_\{sh\}\$ & \$> [\d.]+\\times10\^\{\d+\}\$ & lower limit & \$\\Omega\$ \\\\", tex
@@ -130,6 +131,6 @@ def test_a_model_that_misses_gives_no_barrier_as_the_answer_in_any_file(saved):
     assert opening.startswith("The thermionic model does not describe these data")
     assert " eV" not in opening and "phi_b" not in opening
     assert rest.index("do not quote these values") < rest.index(">phi_b<")
-    for name in ("parameters.csv", "parameters.tex"):
-        assert "do not quote these values" in (folder / name).read_text()
+    assert "do not quote these values" in (folder / "parameters.csv").read_text()
+    assert "R_s" not in (folder / "parameters.tex").read_text()
     assert json.loads((folder / "summary.json").read_text())["describes_data"] is False

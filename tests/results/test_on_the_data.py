@@ -32,7 +32,7 @@ def test_predictions_are_as_close_as_the_reported_residual(request, name):
         band = fit.predict(curve.voltage[used], curve.temperature)
         misses += list(np.log(band["median"] / curve.value[used]))
         widths += list(np.log(band["upper"] / band["lower"]) / (2 * 1.96))
-    reported = fit.state.rms("forward")
+    reported = fit.state.checks.misfits[0].rms_as_stated
     assert np.sqrt(np.mean(np.square(misses))) < 1.15 * reported
     assert np.median(widths) < 1.3 * reported
 

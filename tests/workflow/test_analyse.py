@@ -192,7 +192,7 @@ def test_no_measurement_is_said_to_separate_a_contact_from_its_own_sketch():
     data = simulated(voltage=np.linspace(-1, 0.5, 300))
     state = sb.fit(data, "thermionic", material="n-Si", ess=100).state
     problem = build_problem(contact_of("thermionic"), data, state.settings)
-    sketch = _sample_or_sketch(problem, state.best, state.noise.weights, None)
+    sketch = _sample_or_sketch(problem, state.best, state.noise.weights, None, state.measured)
     ways = separating((state.posterior, state.coordinates), (sketch.posterior, sketch.draws))
     assert len(ways) == 4
     assert ways[0].gain < 1

@@ -60,4 +60,4 @@ def test_no_model_describes_the_lagging_gan_curves():
     comparison = sb.compare(
         MEASURED / "gan-ivt.csv", "thermionic,gaussian", material="n-GaN", ess=200, jobs=1
     )
-    assert comparison.verdict[0].startswith("None of these fits")
+    assert comparison.verdict[0].startswith("No model describes these data, because the current")

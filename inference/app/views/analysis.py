@@ -9,6 +9,7 @@ from schottky_bayes.app.jobs import Job
 from schottky_bayes.app.views.numbers import measured_overview
 from schottky_bayes.app.views.page import CANCELLED, Page
 from schottky_bayes.app.views.widgets import box, button, field, named, notice, text
+from schottky_bayes.measured.records import Measurements
 from schottky_bayes.physics.assembling import CIRCUIT
 from schottky_bayes.physics.component import Component, names_of
 from schottky_bayes.physics.registry import all_components, all_models, all_parts, is_built_in
@@ -23,9 +24,7 @@ _WAYS = {False: "Search for the contact that explains the data", True: "Choose b
 async def show(page: Page) -> None:
     session, draft = page.session, page.session.draft
     if session.job:
-        _progress(session.job)
-        with box("progress"):
-            measured_overview(session.measured)
+        _progress(session.job, session.measured)
         return
     if session.ending:
         notice("note" if session.ending == CANCELLED else "error", session.ending)
@@ -100,7 +99,7 @@ def _is_optional(part: Component) -> bool:
     return not (is_built_in(part) and set(names_of(part.parameters)) <= set(CIRCUIT))
 
 
-def _progress(job: Job) -> None:
+def _progress(job: Job, measured: Measurements) -> None:
     def follow() -> None:
         bar.value, doing.text = job.share, job.doing
         best.text = f"Best contact so far: {job.best}" if job.best else ""
@@ -115,4 +114,5 @@ def _progress(job: Job) -> None:
         doing, best = text("", "doing"), text("", "best")
         button("Cancel", partial(run.io_bound, job.cancel))
         text("You can look at the other steps, or reload the page. The work goes on.", "quiet")
+        measured_overview(measured)
     ui.timer(0.25, follow)

@@ -3,24 +3,14 @@
 from collections.abc import Iterable
 
 from schottky_bayes.app.views.widgets import items, table, text
-from schottky_bayes.estimate import quoted
 from schottky_bayes.measured.overview import overview
 from schottky_bayes.measured.records import Measurements
 from schottky_bayes.report import measured_tables
-from schottky_bayes.results.answer import KeyNumber
+from schottky_bayes.results.answer import SHORT_HEADERS, KeyNumber
 
 
 def number_table(numbers: Iterable[KeyNumber], classes: str = "numbers") -> None:
-    table(["", "value", "95 % interval"], map(_row, numbers), classes)
-
-
-def _row(number: KeyNumber) -> list[str]:
-    value, interval = quoted(number.estimate)
-    return [
-        number.name if number.meaning in ("", number.name) else f"{number.meaning} ({number.name})",
-        f"{value} {number.estimate.unit}",
-        interval + ", depends on the model" * number.model_dependent,
-    ]
+    table(SHORT_HEADERS, (number.short_cells for number in numbers), classes)
 
 
 def measured_overview(measured: Measurements) -> None:

@@ -163,7 +163,8 @@ def spanning(
         for name, (draws, unit) in rival.numbers.items():
             members.setdefault(name, []).append((rival, draws, unit))
     total = sum(rival.probability for rival in rivals)
-    averages, headline, read = {}, {}, measured.numbers
+    read = measured.numbers
+    averages, headline = {}, {}
     for name, own in members.items():
         weights, unit = [rival.probability for rival, _, _ in own], own[0][2]
         share = min(sum(weights) / total, 1.0)
