@@ -12,5 +12,6 @@ table = {
 }
 
 # With no area stated, the barrier rests on the slope of the Richardson plot alone.
-result = sb.fit(table, material="n-Si")
+# That plot bends when it is cold, so one barrier describes only the warmer rows.
+result = sb.fit(table, material="n-Si", t_range="250:340")
 print(result)

@@ -12,7 +12,7 @@ from support import ROOT
 EXPECTED = {
     "adding_a_component.py": ("v_edge", 1.5),
     "adding_a_model.py": ("alpha", 0.04),
-    "bennett_1987.py": ("n", 1.046),  # the mean of his column
+    "bennett_1987.py": ("n", 1.019),  # the mean of his values from 250 K up
     "dogan_2006.py": ("patch_lowering", 0.082),
     "own_files/run.py": ("phi_b", 0.76),
     "singh_1994.py": ("tunnelling_exponent", 4.9),

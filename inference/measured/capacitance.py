@@ -72,6 +72,8 @@ def capacitance_numbers(sweeps: Sweeps) -> Found:
     at = f" at {frequency_in_words(curve.frequency)}" if curve.frequency else ""
     how = f"Mott-Schottky line from {low:.3g} to {high:.3g} V{', as given' * bool(span)}{at}"
     inputs, errors = {"intercept": line.intercept, "slope": line.slope}, _errors(v, y, line)
+    if sweeps.known.stray_error and not curve.per_area:
+        errors["stray capacitance"] = _moved_by_stray(v, y, line, sweeps.known.stray_error)
 
     def doping(p: Mapping[str, float]) -> float:
         return doping_from_slope(p["slope"], p["eps_r"], p["area"])
@@ -146,6 +148,16 @@ def _errors(v: Array, y: Array, line: LineFit) -> Shifts:
                 "slope": share * (own.slope - line.slope),
             }
     return errors
+
+
+def _moved_by_stray(v: Array, y: Array, line: LineFit, error: float) -> dict[str, float]:
+    """How far the line moves, to first order, if `error` F less is taken off."""
+    step = 1e-3
+    own = _line(v, inverse_square(y**-0.5 + step * error)) or line
+    return {
+        "intercept": (own.intercept - line.intercept) / step,
+        "slope": (own.slope - line.slope) / step,
+    }
 
 
 def dispersion(curves: list[Curve], chosen: float | None) -> tuple[float, float]:

@@ -59,6 +59,8 @@ class Known:
     """One standard deviation of each temperature, in K."""
     floor: float | None = None
     criteria: Criteria = field(default_factory=Criteria)
+    stray_error: float = 0.0
+    """One standard deviation of a stated stray capacitance, in F."""
 
 
 @dataclass(frozen=True, kw_only=True)

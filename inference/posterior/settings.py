@@ -6,6 +6,8 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, fields, replace
 from typing import Any
 
+import numpy as np
+
 from schottky_bayes import priors
 from schottky_bayes.errors import InputError, unknown_name
 from schottky_bayes.measured.criteria import Criteria
@@ -101,7 +103,8 @@ class Settings:
     def known(self) -> Known:
         """What the measured numbers need. A constant is as uncertain as it is in a fit."""
         errors = {name: COMMON[name].stated_uncertainty or 0.0 for name in ("area", "richardson")}
-        stated = {n: p for n, p in self.prior.items() if n in (*errors, "eps_r", "n_band_300")}
+        positive = (*errors, "eps_r", "n_band_300")
+        stated = {n: p for n, p in self.prior.items() if n in positive}
         if (
             self.material
             and not self.face
@@ -112,11 +115,13 @@ class Settings:
             low, median, high = prior.quantile([0.025, 0.5, 0.975]).tolist()
             errors[name] = (high - low) / (2 * Z_95 * median) if median > 0 else 0.0
         for name, value in (constants := self.constants()).items():
-            if name in (*errors, "eps_r", "n_band_300") and not 0 < value < math.inf:
+            if name in positive and not 0 < value < math.inf:
                 raise InputError(f"{name} is {value:g}. Give a positive, finite value.")
         errors = {name: error for name, error in errors.items() if name not in self.fix}
+        stray = np.ptp(own.quantile([0.025, 0.975])) if (own := self.prior.get("c_stray")) else 0.0
+        criteria = Criteria.from_mapping(self.criteria)
         return Known(
-            constants, errors, self.thermometer, self.floor, Criteria.from_mapping(self.criteria)
+            constants, errors, self.thermometer, self.floor, criteria, float(stray) / (2 * Z_95)
         )
 
 

@@ -183,7 +183,7 @@ def test_a_slider_moves_the_curves_as_the_diode_equation_says(answered):
     def barrier_and_current():
         words = answered.page.get_by_text("phi_b = ").inner_text()
         trace = next(t for t in answered.traces() if t["text"] == "with the sliders, 320 K")
-        return float(words.split()[1]), np.interp(0.25, trace["x"], trace["y"])
+        return float(words.split()[2]), np.interp(0.25, trace["x"], trace["y"])
 
     answered.go("Sliders")
     answered.shows("phi_b = ")
@@ -235,7 +235,7 @@ def test_earlier_results_open_and_stand_side_by_side(journey, tab):
         tab.page.get_by_role("checkbox", name=name).click()
         expect(tab.page.locator(".compared th").last).to_have_text(name)
     cells = tab.page.locator(".compared tr", has_text="series resistance").locator("td")
-    medians = [float(words.split()[2]) for words in cells.all_inner_texts()[1:]]
+    medians = [float(words.split()[1]) for words in cells.all_inner_texts()[1:]]
     expected = journey.result.headline["r_s"].median, earlier.best.parameters["r_s"].median
     assert medians == pytest.approx(expected, rel=0.01)
     assert [trace["text"].split(",")[0] for trace in tab.traces()] == ["as grown", "format-1"]

@@ -14,12 +14,11 @@ from schottky_bayes.physics import registry
 from schottky_bayes.physics.component import Apparent
 from schottky_bayes.physics.constants import K_B
 from schottky_bayes.physics.model import Model
-from schottky_bayes.physics.observables import ideality, saturation_current
 from schottky_bayes.physics.registry import all_models, get_model, register_model
 from schottky_bayes.priors import PARAMETERS, Parameter
 from schottky_bayes.priors.distributions import Normal
 from support import ROOT
-from support.physics import ac_resistance, current
+from support.physics import ac_resistance, current, ideality, saturation_current
 
 V = np.array([-200, -1, -1e-3, 0, 0.1, 0.4, 1, 200])
 

@@ -20,6 +20,7 @@ OPTIONS = {"material": "n-Si", "area": 1e-3, "ess": 100, "fix": {"r_sh": "inf"}}
 FLAGS = ["--material=n-Si", "--area=1e-3", "--ess=100", "--fix=r_sh=inf", "--workers=0"]
 NAMES = ["D0", "d0", "007", "../../up", "=1+1", "<script>$\\x$\x1b[31m"]
 IDEALITIES = np.linspace(1.02, 1.17, len(NAMES))
+MEASURED = ["phi_apparent", "n_apparent", "r_on"]
 BARRIERS = 0.85 - 0.3 * (IDEALITIES - 1)
 
 
@@ -60,7 +61,7 @@ def test_statistics_find_the_simulated_truth(finished):
     assert barrier.common_error == pytest.approx(0.2 * 0.02585, rel=0.05)
     assert barrier.own_error < 0.002
     assert barrier["mean"] == pytest.approx(BARRIERS.mean() - 0.2 * 0.02585, abs=0.002)
-    assert list(result.statistics().index) == ["phi_b", "n", "r_s"]
+    assert list(result.statistics().index) == [*MEASURED, "phi_b", "n", "r_s"]
     line = result.barrier_at_unit_ideality
     assert line.lower < 0.85 < line.upper < line.lower + 0.025
 
@@ -102,7 +103,7 @@ def test_names_stay_text(finished):
         names = [row["device"] for row in csv.DictReader(file)]
     assert names == ["broken", *NAMES[:4], "'=1+1", "<script>$\\x$?[31m"]
     page = (out / "report.html").read_text(encoding="utf-8")
-    assert page.count("data:image/png") == 3 + 3 + 1
+    assert page.count("data:image/png") == 2 * (len(MEASURED) + 3) + 1
     assert "http" not in page.replace("http-equiv", "").split("data:image")[0]
 
 

@@ -48,7 +48,12 @@ def test_each_device_gets_its_own_contact(wafer, tmp_path, started):
     table = result.to_dataframe()
     assert table.model.to_dict() == {name: model for name, (model, _) in TRUTHS.items()}
     barrier = result.statistics().loc["phi_apparent"]
-    assert barrier.devices == 3 and barrier["mean"] == pytest.approx(0.85, abs=0.005)
+    assert barrier.devices == 3 and barrier["mean"] == pytest.approx(
+        table.phi_apparent.mean(), abs=0.002
+    )
+    # Recombination adds to the current, so only the last device's line gives its true barrier.
+    assert table.phi_apparent["d"] == pytest.approx(0.86, abs=0.005)
+    assert table.phi_apparent["b"] < 0.84 and table.phi_apparent["c"] < 0.85
     found = sb.load(tmp_path / table.folder["b"])
     assert found.components["recombination"] > 0.9
     assert table.phi_apparent_upper["b"] == found.headline["phi_apparent[320K]"].upper
