@@ -18,7 +18,13 @@ TOPICS = {
     "data": (),
     "misfit": ("not-described", "not-tested"),
     "stability": ("halves-disagree",),
-    "validity": ("beyond-theory", "poor-thermometer", "barrier-needs-cv", "faint-shunt"),
+    "validity": (
+        "beyond-theory",
+        "poor-thermometer",
+        "barrier-needs-cv",
+        "faint-shunt",
+        "barriers-differ",
+    ),
     "systematic": ("systematic-residual",),
     "prior": ("prior-only", "only-a-limit", "edge-of-prior", "unmoved", "borrowed-width"),
     "setup": ("assumed", "noise-floor"),
@@ -59,9 +65,9 @@ def warning_if(condition: object) -> Literal["warning", "note"]:
     return "warning" if condition else "note"
 
 
-def listed(items: Iterable[str], most: int = 8) -> str:
+def listed(items: Iterable[str], most: int = 8, joint: str = "and") -> str:
     """'a, b and c'."""
     words = list(items)
     if len(words) > most:
         words = [*words[: most - 1], f"{len(words) - most + 1} more"]
-    return " and ".join(filter(None, [", ".join(words[:-1]), *words[-1:]]))
+    return f" {joint} ".join(filter(None, [", ".join(words[:-1]), *words[-1:]]))

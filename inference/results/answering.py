@@ -9,13 +9,14 @@ from schottky_bayes.checks.run import fit_to_show
 from schottky_bayes.data.dataset import faults
 from schottky_bayes.errors import InputError
 from schottky_bayes.findings import TOPICS, Finding, listed
+from schottky_bayes.measured.overview import overview
 from schottky_bayes.posterior.least_misfit import LEAST_ERROR_PRIORS
 from schottky_bayes.results import verdict
 from schottky_bayes.results.answer import Answer, KeyNumber
 from schottky_bayes.results.barriers import MEAN
 from schottky_bayes.results.comparison import Comparison, best_fit
 from schottky_bayes.results.fit_result import FitResult
-from schottky_bayes.results.key_numbers import key_numbers
+from schottky_bayes.results.key_numbers import MEAN_IN_WORDS, key_numbers
 from schottky_bayes.results.leaders import lead_lines
 
 _WORTH_MEASURING = 1.5
@@ -32,6 +33,7 @@ def answer_of(result: FitResult | Comparison) -> Answer:
     inferred = key_numbers(result) if quotable else []
     findings = fit_to_show(fit.state.checks.findings, quotable=quotable)
     findings += verdict.doubts(comparison.ranking, fit) if comparison else []
+    findings += _barriers_differ(fit, inferred)
     doubts = _by_urgency([finding for finding in findings if finding.is_warning])
     if described and "phi_b" not in fit.state.layout:
         opening.append(
@@ -66,6 +68,24 @@ def answer_of(result: FitResult | Comparison) -> Answer:
             else _after_refusal(fit, searched=bool(search))
         ),
     )
+
+
+def _barriers_differ(fit: FitResult, inferred: Sequence[KeyNumber]) -> Iterator[Finding]:
+    """An answer can give the mean barrier twice, measured and fitted. Say so if they disagree."""
+    fitted = next((own.estimate for own in inferred if own.meaning == MEAN_IN_WORDS), None)
+    for read in overview(fit.state.measured).numbers:
+        if (
+            fitted
+            and read.quantity == "phi_cv"
+            and (read.lower > fitted.upper or read.upper < fitted.lower)
+        ):
+            yield Finding(
+                "barriers-differ",
+                f"The fitted mean barrier ({fitted.median:.3f} eV) disagrees with that of the "
+                f"Mott-Schottky line ({read.median:.3f} eV).",
+                "Find out why before you quote either. A stray capacitance, an interface layer or "
+                "an uneven doping moves that line.",
+            )
 
 
 def _about_inferred(result: FitResult | Comparison) -> str:

@@ -192,3 +192,16 @@ def test_an_old_answer_offers_no_such_barrier_either():
     old = sb.load(ROOT / "tests" / "reference" / "format-1-0.2.0" / "analysis")
     assert old.averages["phi_b[mean]"].probability < 0.05 and "phi_b[mean]" in old.headline
     assert "phi_b[mean]" not in repr(old)
+
+
+@pytest.mark.parametrize(("stray", "differ"), [(0.0, False), (3e-12, True)])
+def test_two_mean_barriers_that_disagree_are_not_both_given_in_silence(stray, differ):
+    bias, area, doping = np.linspace(-8, 0, 40), 0.01, 1e16
+    # 0.8 eV less the Fermi level's depth and kT, in n-Si at 300 K.
+    bending = 0.8 - 0.025852 * (np.log(2.8e19 / doping) + 1) - bias
+    capacitance = area * np.sqrt(1.602177e-19 * 11.7 * 8.854188e-14 * doping / (2 * bending))
+    noise = 1 + 2e-4 * np.random.default_rng(0).standard_normal(40)
+    curve = sb.Curve("cv", bias, (capacitance + stray) * noise, 300.0, area=area)
+    fit = sb.fit(sb.Dataset((curve,)), "image-force", material="n-Si", ess=100)
+    assert fit.parameters["phi_b"].median == pytest.approx(0.8, abs=0.01)
+    assert ("barriers-differ" in {doubt.code for doubt in fit.answer.doubts}) == differ

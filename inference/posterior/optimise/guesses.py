@@ -107,7 +107,10 @@ class Guess:
 
     def options(self, part: Model | Component) -> list[dict[str, float]]:
         """The part's own sets of starting values, each once."""
-        if isinstance(part, Model) and not has_values(part, self.values):
+        # A barrier model's starts match its current, which a fit of C-V alone does not have.
+        if isinstance(part, Model) and (
+            self.posterior.observations.branches == ["cv"] or not has_values(part, self.values)
+        ):
             return [{"phi_b": float(np.median(self.apparent.barrier))}]
         with np.errstate(all="ignore"):
             offered = part.starts(self.apparent, self.values) or [{}]
