@@ -1,11 +1,15 @@
-"""A progress bar on a terminal, and nothing in a pipe."""
+"""A progress bar on a terminal, a line in a notebook, and nothing in a pipe."""
 
+import math
 import sys
+import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from importlib import import_module
 from typing import Self
 
 _WIDEST, _BAR, _CLOCK = 100, 8, 9
+_NOTEBOOK_PAUSE = 0.25  # s; a notebook's server limits how many messages it passes on
 
 
 class Step(str):
@@ -28,6 +32,9 @@ class Step(str):
 @contextmanager
 def progress_bar(*, quiet: bool = False) -> Iterator[Callable[[str, float], None]]:
     """Yield a function of what is being done and the share of it that is finished."""
+    if not quiet and _in_notebook():
+        yield from _notebook_line()
+        return
     if quiet or sys.stderr is None or not sys.stderr.isatty():
         yield lambda task, share: None
         return
@@ -50,3 +57,25 @@ def progress_bar(*, quiet: bool = False) -> Iterator[Callable[[str, float], None
             bar.update(line, description=rows, completed=share)
 
         yield show
+
+
+def _in_notebook() -> bool:
+    ipython = sys.modules.get("IPython")
+    return ipython is not None and hasattr(ipython.get_ipython(), "kernel")
+
+
+def _notebook_line() -> Iterator[Callable[[str, float], None]]:
+    """One line of plain text, which needs no widgets and is emptied at the end."""
+    line = import_module("IPython.display").display({"text/plain": ""}, raw=True, display_id=True)
+    began, shown = time.monotonic(), -math.inf
+
+    def show(task: str, share: float) -> None:
+        nonlocal shown
+        if (now := time.monotonic()) > shown + _NOTEBOOK_PAUSE:
+            line.update({"text/plain": f"{share:4.0%}, {now - began:.0f} s: {task}"}, raw=True)
+            shown = now
+
+    try:
+        yield show
+    finally:
+        line.update({"text/plain": ""}, raw=True)

@@ -275,7 +275,7 @@ def analyse(
             of names or separated by commas.
         forbid: Barrier models and components to leave out of the search.
         progress: A function that is told what is being tried, and the share of the work that is
-            done. By default a terminal shows a progress line.
+            done. By default a terminal or a notebook shows a progress line.
         jobs: The number of processes. It does not change the answer. The default is one for each
             core.
 
