@@ -67,6 +67,7 @@ def run(name, folder, out):
     row(
         name,
         found.best.model if found.search.described else "none",
+        ", ".join(f"{own.name} {own.standing}" for own in found.search.assessments),
         found.search.left_out,
         rms(found.best.state, floor),
         "; ".join(barriers),
@@ -85,7 +86,7 @@ if __name__ == "__main__":
     parser.add_argument("--diodes", type=lambda text: text.split(","), default=list(DIODES))
     given = parser.parse_args()
     given.out.mkdir(parents=True, exist_ok=True)
-    titles = "contact", "left out", "rms", "barrier", "converged", "halves agree"
+    titles = "contact", "standing", "left out", "rms", "barrier", "converged", "halves agree"
     heading("diode", *titles, "s", "CPU s", "MB of the largest process")
     for diode in given.diodes:
         run(diode, given.folder, given.out / diode)

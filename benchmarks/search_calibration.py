@@ -1,10 +1,9 @@
 """How often `analyse` finds the components of simulated contacts, and holds their barrier.
 
 Each contact has one to four components and a shared misfit of 1 to 4 %. In every third trial one
-true component is forbidden to the search. To save time the sampler stops at 6,000 evaluations.
+true component is forbidden to the search. To save time the sampler aims at an ESS of 100 only.
 """
 
-import re
 import time
 
 import numpy as np
@@ -14,7 +13,7 @@ from harness import arguments, heading, percent, row, run_trials, stream
 import schottky_bayes as sb
 from schottky_bayes.physics.registry import get_model
 
-EFFORT = {"ess": 100, "max_evaluations": 6000, "jobs": 1, "progress": lambda *_: None}
+EFFORT = {"ess": 100, "max_evaluations": 100_000, "jobs": 1, "progress": lambda *_: None}
 
 
 def simulated(rng, count):
@@ -35,29 +34,30 @@ def outcome(label, verbose, trial):
     began = time.process_time()
     found = sb.analyse(data, forbid=withheld, **device.settings, **EFFORT)
 
-    named = set(re.findall(r"([\w-]+) \([>\d]", " ".join(found.search.findings)))
-    named |= {name for name, chance in found.components.items() if chance > 0.5}
+    established = {name for name, standing in found.standing.items() if standing == "established"}
+    needed = {name for name, standing in found.standing.items() if standing != "possible"}
     barriers = {name: line for name, line in found.headline.items() if name.startswith("phi_b[")}
     holding = [n for n, b in barriers.items() if b.lower <= device.truth["phi_b"] <= b.upper]
     absent = set(found.components) - {model, *components}
     result = {
         "withheld": bool(withheld),
-        "found": [name in named for name in components if name not in withheld],
-        "invented": [found.components[name] > 0.9 for name in absent],
+        "needed": [name in needed for name in components if name not in withheld],
+        "established": [name in established for name in components if name not in withheld],
+        "probable": any(found.components[name] > 0.9 for name in absent),
+        "invented": bool(absent & established),
         "claims": bool(barriers),
         "holds": bool(holding),
         "by name": f"phi_b[{get_model(model).barrier}]" in holding,
     }
     if verbose:
         shown = {name: (round(b.lower, 3), round(b.upper, 3)) for name, b in barriers.items()}
-        invented = [name for name in absent if found.components[name] > 0.9]
         row(
             trial,
             device.model,
             withheld,
             found.best.model,
-            result["found"],
-            invented,
+            {own.name: own.objection or own.standing for own in found.search.assessments},
+            absent & established or "",
             round(device.truth["phi_b"], 3),
             shown,
             result["holds"],
@@ -72,9 +72,10 @@ def report(name, outcomes):
     row(
         name,
         len(outcomes),
-        percent(np.concatenate([own["found"] for own in outcomes])),
-        percent(np.concatenate([own["invented"] for own in outcomes])),
-        percent([any(own["invented"]) for own in outcomes]),
+        percent(np.concatenate([own["needed"] for own in outcomes])),
+        percent(np.concatenate([own["established"] for own in outcomes])),
+        percent([own["probable"] for own in outcomes]),
+        percent([own["invented"] for own in outcomes]),
         len(claiming),
         percent([own["holds"] for own in claiming]),
         percent([own["by name"] for own in claiming]),
@@ -92,9 +93,10 @@ if __name__ == "__main__":
     heading(
         "search",
         "contacts",
-        "true components found or named",
-        "absent ones above 0.9",
-        "contacts with such a one",
+        "true components established or a shape's candidate",
+        "established",
+        "contacts with an absent part above 0.9",
+        "with an absent part established",
         "with a barrier",
         "a headline barrier holds the truth",
         "that of the true kind does",

@@ -3,6 +3,7 @@
 If there is a file `docs/notes/NAME.md`, its text follows the equation.
 """
 
+import math
 import re
 from collections.abc import Iterable, Sequence
 from importlib import resources
@@ -17,6 +18,7 @@ from signatures import parameters_of, signature
 from schottky_bayes import Model
 from schottky_bayes.physics.component import Component, Quantity
 from schottky_bayes.physics.registry import built_in
+from schottky_bayes.posterior.optimise.screen import is_standard
 from schottky_bayes.priors import Parameter
 
 _NOTES = Path(__file__).parents[1] / "notes"
@@ -55,6 +57,7 @@ def _page(part: Model | Component, caption: str) -> str:
         "Assumptions": [part.assumptions],
         "How it looks": [f"![Simulated curves with {part.name}]({part.name}.svg)", caption],
         "The data that show it": [part.data],
+        "Physical test": [_physical_test(part)],
         "Parameters": [
             _table(
                 ("name", "symbol", "unit", "meaning", "default prior", "reason for the prior"),
@@ -84,6 +87,21 @@ def _page(part: Model | Component, caption: str) -> str:
         if any(texts):
             paragraphs += [f"## {title}", *filter(None, texts)]
     return "\n\n".join(paragraphs)
+
+
+def _physical_test(part: Model | Component) -> str:
+    link = "[establishes](../analyse.md#the-standing-of-a-mechanism)"
+    if not part.physical_test:
+        return (
+            ""
+            if isinstance(part, Component) and is_standard(part)
+            else f"It has none, so `analyse` never {link} it."
+        )
+    ranges = (
+        f"- `{name}` is " + (f"{low:g} to {high:g}" if high < math.inf else f"at least {low:g}")
+        for name, (low, high) in part.physical_test.items()
+    )
+    return "\n".join([f"`analyse` {link} it only if these hold, in the units below:", "", *ranges])
 
 
 def _names(names: Iterable[str]) -> str:

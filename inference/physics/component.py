@@ -45,7 +45,7 @@ def names_of(parameters: Sequence[str | Parameter]) -> tuple[str, ...]:
 
 
 def check_description(described: Any, kind: str, tuples: Sequence[str]) -> None:
-    """Refuse a name that cannot be a folder or an entry in a list, and a tuple that is none."""
+    """Refuse a name that cannot be a folder or an entry in a list, and a malformed field."""
     if not re.fullmatch(r"[A-Za-z0-9][A-Za-z0-9_-]*", str(described.name)):
         raise InputError(
             f"{kind} name {described.name!r}: use letters, digits, '-' and '_', as in "
@@ -59,6 +59,15 @@ def check_description(described: Any, kind: str, tuples: Sequence[str]) -> None:
                 "after it, as in ('n',)."
             )
         object.__setattr__(described, field, tuple(entries))
+    try:
+        ordered = all(low < high for low, high in described.physical_test.values())
+    except (AttributeError, TypeError, ValueError):
+        ordered = False
+    if not ordered:
+        raise InputError(
+            f"{kind} {described.name!r}: `physical_test` must give the lowest and the highest "
+            "value for each name, as in {'n': (1, 1.1)}."
+        )
 
 
 class Component:
@@ -87,6 +96,10 @@ class Component:
         seen_in: The data that can show it, among "forward", "reverse", "cv" and "rac". The search
             leaves it out if there are none of these.
         min_temperatures: How many temperatures the data need to show it.
+        looks_like: What it does to the curves, in words that name no mechanism and can follow
+            "The curves need".
+        physical_test: For some of its parameters or derived quantities, the lowest and the highest
+            value that the real mechanism can have. Without this, `analyse` never establishes it.
     """
 
     kind: ClassVar[str]
@@ -107,6 +120,8 @@ class Component:
     ordered_by: str = ""
     seen_in: tuple[str, ...] = ()
     min_temperatures: int = 1
+    looks_like: str = ""
+    physical_test: Mapping[str, tuple[float, float]] = {}
 
     def __init__(self, **attributes: Any) -> None:
         for name, value in attributes.items():

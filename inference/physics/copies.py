@@ -24,6 +24,7 @@ def numbered(component: Component, number: int) -> Component:
     twin.name = f"{component.name} {number}"
     twin.ordered_by = names[component.ordered_by]
     twin.quantities = {names[name]: facts for name, facts in component.quantities.items()}
+    twin.physical_test = {names.get(n, n): ends for n, ends in component.physical_test.items()}
     twin.parameters = tuple(
         replace(entry, name=names[entry.name], meaning=f"{entry.meaning} (number {number})")
         if isinstance(entry, Parameter)

@@ -73,6 +73,8 @@ class Model:
         data: The measurement that constrains the parameters.
         equation: Its equation in LaTeX, for the manual.
         references: Citation keys.
+        physical_test: For some of its parameters or derived quantities, the lowest and the highest
+            value that the real mechanism can have. Without this, `analyse` never establishes it.
         allowed: `allowed(temperature, p)`, false where the joint prior is zero.
         starts: `starts(apparent, p)`, a few starting values for least squares, given the
             device constants `p`. `apparent` has the arrays `temperature`, `barrier` and
@@ -94,6 +96,7 @@ class Model:
     data: str = ""
     equation: str = ""
     references: tuple[str, ...] = ()
+    physical_test: Mapping[str, tuple[float, float]] = field(default_factory=dict, hash=False)
     allowed: Callable[[Array, Values], Mask] = always_allowed
     starts: Callable[[Apparent, Values], list[dict[str, float]]] = apparent_barrier_start
     _hooks: Hooks = field(default=Hooks(), repr=False)

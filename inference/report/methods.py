@@ -20,6 +20,7 @@ from schottky_bayes.posterior.observations import BRANCH_NAMES
 from schottky_bayes.results.answer import Answer
 from schottky_bayes.results.comparison import Comparison, Search, best_fit
 from schottky_bayes.results.fit_result import FitResult
+from schottky_bayes.workflow.search.answer import SURE
 from schottky_bayes.workflow.search.scope import MOST_COMPONENTS, ODDS_OF_A_COMPONENT
 
 _ALL = 1000
@@ -157,6 +158,13 @@ def _search(comparison: Comparison, search: Search) -> Iterator[str]:
         "The probability of a component is the sum over the contacts that have it. Each headline "
         "interval spans the 95 % intervals of the contacts that fitted about equally well."
     )
+    if search.assessments:
+        yield (
+            f" A mechanism was called established only if its probability was at least {SURE:g}, "
+            "the refitted curves moved by more than the misfit both without it and with its "
+            "nearest rival, it beat that rival on two parts of the data, the data measured its "
+            "parameters, and their values were physical."
+        )
 
 
 def _model(fit: FitResult) -> Iterator[str | tuple[str, ...]]:
@@ -223,6 +231,7 @@ def _noise(fit: FitResult) -> Iterator[str]:
             "Smooth errors, both those of single curves and one that all curves share, were sized "
             "from the residuals by restricted likelihood. Their effect on the parameters was added "
             "to the covariance of the residuals, so the intervals allow for the model's misfit. "
+            "Every other change of the residuals was damped as much as the most widened direction. "
         )
     missed = dict.fromkeys(m.branch for m in state.checks.misfits if m.verdict == "not described")
     if missed:
@@ -241,8 +250,9 @@ def _sampling(fit: FitResult) -> Iterator[str | tuple[str, ...]]:
         f" in {state.sampler['ensembles']} independent ensembles of {state.sampler['walkers']} "
         "walkers. They took independence proposals from a density that was fitted during a "
         "warm-up, differential-evolution moves and, where that density was poor, short "
-        "Crank-Nicolson steps. The diagnostics of "
-        "ArviZ"
+        "Crank-Nicolson steps. For speed, each long curve entered the likelihood through a few "
+        "quadrature nodes, which keep its weight, trend and scatter. The package's own code for "
+        "the convergence diagnostics of ArviZ"
     )
     yield ("arviz2019" if state.versions.get("arviz", "").startswith("0.") else "arviz2026",)
     yield (

@@ -16,6 +16,7 @@ from schottky_bayes.posterior.observations import BRANCH_NAMES
 from schottky_bayes.results.comparison import Comparison, Score, best_fit
 from schottky_bayes.results.fit_result import FitResult
 from schottky_bayes.results.listing import Entry, entries
+from schottky_bayes.results.standing import QUESTIONS, Assessment
 
 HEADERS = ("parameter", "median", "95 % interval", "unit", "R-hat", "ESS")
 _SYMBOLS = {
@@ -121,14 +122,26 @@ def ranking(comparison: Comparison) -> tuple[list[str], list[list[str]]]:
 
 def components(comparison: Comparison) -> tuple[list[str], list[list[str]]]:
     """Headers and rows: the barrier models and then the components, the most probable first."""
-    parts = all_parts()
+    parts, standing = all_parts(), comparison.standing
     barriers = {entry.model.partition("+")[0] for entry in comparison.tried}
     rows = [
-        [name, parts[name].kind if name in parts else "", probability(chance)]
+        [
+            name,
+            parts[name].kind if name in parts else "",
+            *[standing.get(name, "")] * bool(standing),
+            probability(chance),
+        ]
         for name, chance in comparison.components.items()
     ]
     rows.sort(key=lambda row: row[0] not in barriers)
-    return ["name", "kind", "probability"], rows
+    return ["name", "kind", *["standing"] * bool(standing), "probability"], rows
+
+
+def tests_of(assessment: Assessment) -> tuple[list[str], list[list[str]]]:
+    """Headers and rows of the tests that give a part its standing."""
+    answers = {True: "yes", False: "no", None: "not tested"}
+    rows = [[QUESTIONS[own.test], answers[own.passed], own.detail] for own in assessment.outcomes]
+    return ["test", "answer", "because"], rows
 
 
 def tried(comparison: Comparison) -> tuple[list[str], list[list[str]]]:

@@ -17,6 +17,7 @@ from schottky_bayes.results.answer import Answer
 from schottky_bayes.results.display import answer_html, answer_text
 from schottky_bayes.results.fit_result import FitResult, band_frame, grid
 from schottky_bayes.results.shares import share_draws, share_frame
+from schottky_bayes.results.standing import Assessment, Standing
 from schottky_bayes.results.state import FitState
 
 if TYPE_CHECKING:
@@ -99,6 +100,9 @@ class Search:
     """False if no contact describes the data, in which case there is no headline."""
     not_searched: Mapping[str, Sequence[str]] = field(default_factory=dict)
     """For each reason in `notes`, the parts that it kept out of the search."""
+    standing: Mapping[str, Standing] = field(default_factory=dict)
+    assessments: tuple[Assessment, ...] = ()
+    """The tests of each part of the best contact."""
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -147,6 +151,17 @@ class Comparison:
     def components(self) -> Mapping[str, float]:
         """From `analyse`: the probability of each barrier model and component that was tried."""
         return self.search.components if self.search else {}
+
+    @property
+    def standing(self) -> Mapping[str, Standing]:
+        """From `analyse`: how well each barrier model and component is known.
+
+        It is `"established"` if the part passed every test, `"shape"` if the curves need something
+        of its shape, and `"possible"` if the data neither need nor exclude it. A part that the data
+        speak against is left out. It is empty if no contact describes the data, and in the results
+        of releases before 0.3.0.
+        """
+        return self.search.standing if self.search else {}
 
     @property
     def headline(self) -> Mapping[str, Headline]:

@@ -11,6 +11,7 @@ from schottky_bayes.errors import InputError
 from schottky_bayes.estimate import Estimate
 from schottky_bayes.results.comparison import Average, Comparison, Headline, Score, Search, Tried
 from schottky_bayes.results.fit_result import FitResult
+from schottky_bayes.results.standing import Assessment, Outcome
 from schottky_bayes.storage import answers, documents, netcdf
 from schottky_bayes.storage.folder import UNFINISHED, record, replacing_results
 from schottky_bayes.storage.naming import folder_names
@@ -96,7 +97,8 @@ def _search_document(search: Search | None) -> dict[str, Any]:
     if search is None:
         return {}
     plain = asdict(search)
-    return {key: plain.pop(key) for key in ("components", "headline", "tried")} | {"search": plain}
+    public = {key: plain.pop(key) for key in ("components", "standing", "headline", "tried")}
+    return public | {"search": plain}
 
 
 def _read_search(document: dict[str, Any]) -> Search | None:
@@ -112,6 +114,11 @@ def _read_search(document: dict[str, Any]) -> Search | None:
         words["left_out"],
         words["described"],
         words.get("not_searched", {}),
+        document.get("standing", {}),
+        tuple(
+            Assessment(entry["name"], tuple(Outcome(**outcome) for outcome in entry["outcomes"]))
+            for entry in words.get("assessments", ())
+        ),
     )
 
 

@@ -39,8 +39,10 @@ from schottky_bayes.workflow.search import answer
 from schottky_bayes.workflow.search.exploring import Explorer
 from schottky_bayes.workflow.search.hidden import hidden_components
 from schottky_bayes.workflow.search.leaders import Job, chances_of, rivals_of, sampled
+from schottky_bayes.workflow.search.mechanisms import Mechanisms
 from schottky_bayes.workflow.search.scope import Scope, scope_of
 from schottky_bayes.workflow.search.screening import Prospect, Screened
+from schottky_bayes.workflow.search.standing import assessed
 from schottky_bayes.workflow.search.trimming import (
     Window,
     described_window,
@@ -110,19 +112,24 @@ class _Analysis(Job):
         explorer, weights = self._ranked(problem, scope, grown)
         tried = explorer.ranked
         chances = chances_of(tried)
-        groups = answer.alternatives(scope, chances, tried[0].name)
-        hidden = hidden_components(explorer.screen, scope, tried, chances)
-        entries = rivals_of(tried, chances, groups)
+        entries = rivals_of(tried, chances, answer.alternatives(scope, chances, tried[0].name))
         fits, rivals, failures = sampled(problem, weights, entries, chances, self)
         ranking = _ranking(fits, chances_of([explorer.found[name] for name in fits]))
         best = fits[ranking[0].model]
         described = best.state.described
         averages, headline = answer.spanning(rivals, self.measured)
+        assessments = (
+            assessed(explorer.screen, tried, chances, best, self.workers) if described else ()
+        )
+        components = answer.component_probabilities(scope, chances)
+        groups = answer.alternatives(scope, chances, best.model)
+        hidden = hidden_components(explorer.screen, scope, tried, chances)
+        mechanisms = Mechanisms(assessments, groups, hidden, components, rivals)
         search = Search(
-            answer.component_probabilities(scope, chances),
+            components,
             headline if described and best.converged else {},
             tuple(Tried(entry.name, entry.log_evidence, entry.rms) for entry in tried),
-            tuple(answer.mechanism_findings(groups, hidden, chances, rivals)) if described else (),
+            tuple(mechanisms.sentences()) if described else (),
             tuple(
                 f"Not searched, because {why}: {', '.join(own)}."
                 for why, own in scope.not_searched.items()
@@ -130,6 +137,8 @@ class _Analysis(Job):
             listed(window.left_out) if window.left_out else "",
             described,
             scope.not_searched,
+            mechanisms.standing if described else {},
+            assessments,
         )
         suggestions = best.state.checks.suggestions
         words = sentences(ranking, best, failures, suggestions, search)

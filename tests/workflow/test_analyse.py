@@ -17,7 +17,7 @@ from schottky_bayes.posterior.problem import build_problem
 from schottky_bayes.posterior.settings import Settings
 from schottky_bayes.workflow.odds import probabilities
 from schottky_bayes.workflow.parallel import Workers
-from schottky_bayes.workflow.search.answer import alternatives, mechanism_findings
+from schottky_bayes.workflow.search.answer import alternatives
 from schottky_bayes.workflow.search.hidden import hidden_components
 from schottky_bayes.workflow.search.leaders import _sample_or_sketch
 from schottky_bayes.workflow.search.scope import Scope, scope_of
@@ -53,6 +53,9 @@ def test_the_true_component_is_found_and_no_other_is_claimed(found):
         "thermionic",
         "activated-shunt",
     }
+    established = {name for name, standing in found.standing.items() if standing == "established"}
+    assert established <= {"thermionic", "activated-shunt"}
+    assert found.standing["activated-shunt"] != "possible"
     barrier = found.headline["phi_b[apparent]"]
     assert barrier.lower < TRUTH["phi_b"] < barrier.upper < barrier.lower + 0.05
 
@@ -70,6 +73,7 @@ def test_what_is_not_searched_is_said(found):
 def test_the_answer_is_the_same_on_two_cores(leaky, found):
     again = sb.analyse(leaky, material="n-Si", forbid=SLOW, ess=100, jobs=2)
     assert (again.components, again.headline) == (found.components, found.headline)
+    assert again.search.assessments == found.search.assessments
 
 
 def test_the_answer_is_stored_and_opens(found, tmp_path):
@@ -78,6 +82,8 @@ def test_the_answer_is_stored_and_opens(found, tmp_path):
     assert set(stored["tried"][0]) == {"model", "log_evidence", "rms"}
     opened = sb.load(tmp_path / "out")
     assert (opened.components, opened.headline) == (found.components, found.headline)
+    assert stored["standing"] == opened.standing == found.standing
+    assert opened.search.assessments == found.search.assessments
 
 
 def test_one_curve_without_a_material_gives_no_barrier():
@@ -162,8 +168,7 @@ def test_only_a_plausible_component_that_changes_the_curves_is_said_to_hide():
         for name, (_, own) in contacts.items()
     ]
     hidden = hidden_components(Screen(problem), scope_of(problem, (), ()), tried, chances)
-    *_, last = mechanism_findings([["thermionic"]], hidden, chances, [])
-    assert last == "The data cannot rule out freeze-out (0.20)."
+    assert hidden == ["freeze-out"]
 
 
 def test_a_resistor_is_not_dressed_up_as_a_diode():

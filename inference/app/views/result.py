@@ -133,6 +133,11 @@ class _ResultStep:
                     table(headers, [row for row in rows if row[-1] != least])
                     if unlikely := [row[0] for row in rows if row[-1] == least]:
                         text(f"These are {least}: {', '.join(unlikely)}.", "quiet")
+                    for own in comparison.search.assessments:
+                        with ui.expansion(f"The tests of {own.name} ({own.standing})").props(
+                            "dense"
+                        ):
+                            table(*tables.tests_of(own))
         for group in await waiting_for(lambda: self._saved.residuals):
             chart_group(group, 200)
 

@@ -34,6 +34,8 @@ DIFFUSION: Model = Model(
     ),
     assumptions="Low mobility or light doping, so that delta_v is well below 0.1.",
     data="I-V with C-V, or at several temperatures: one curve hardly parts delta_v from phi_b.",
+    # Above this, emission limits the current too.
+    physical_test={"delta_v": (1e-3, 0.3)},
     references=("wilkinson1974",),
     starts=_starts,
     _hooks=Hooks(beyond=lowering_exceeds_bending),

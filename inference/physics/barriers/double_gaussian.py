@@ -114,6 +114,7 @@ DOUBLE_GAUSSIAN: Model = Model(
     ),
     assumptions="Both distributions share one series resistance and one ideality.",
     data="Forward I-V over a wide range of temperature, with a kink in the barrier against 1/2kT.",
+    physical_test={"sigma_s": (0.01, 0.2), "d_g": (0.1, 0.6)},
     references=("chand1996", "yildirim2010"),
     allowed=_allowed,
     starts=_starts,

@@ -108,6 +108,7 @@ GAUSSIAN = Model(
         "the mean and the variance are linear in bias."
     ),
     data="Forward I-V at three or more temperatures; C-V measures the mean directly.",
+    physical_test={"sigma_s": (0.01, 0.2)},
     references=("werner1991", "dogan2006"),
     allowed=_allowed,
     starts=_starts,

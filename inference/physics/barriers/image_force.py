@@ -3,6 +3,8 @@
 Wilkinson 8, 24, 25.
 """
 
+import math
+
 import numpy as np
 
 from schottky_bayes.arrays import Array, Mask
@@ -62,6 +64,8 @@ IMAGE_FORCE: Model = Model(
     equation=r"I = I_s(\phi_b - \Delta\phi) \left(e^{v/kT} - 1\right)",
     assumptions="A uniform, intimate contact on a uniformly doped, high-mobility semiconductor.",
     data="I-V in both directions, and the doping (stated, or from C-V).",
+    # Below this, carriers tunnel (Padovani and Stratton).
+    physical_test={"kt_over_e00": (5.0, math.inf)},
     references=("wilkinson1974",),
     starts=_starts,
     _hooks=Hooks(beyond=lowering_exceeds_bending),

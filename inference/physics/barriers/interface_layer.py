@@ -126,6 +126,7 @@ INTERFACE_LAYER: Model = Model(
         "semiconductor in forward bias and the metal in reverse, and not the C-V signal."
     ),
     data="Reverse I-V for c_i, forward for n_ss; C-V or several temperatures for theta.",
+    physical_test={"layer_thickness": (0.5, 30.0), "tunnelling_exponent": (0.5, 12.0)},
     references=("singh1994", "tataroglu2009", "card1971"),
     starts=_starts,
     _hooks=Hooks(beyond=lowering_exceeds_bending),

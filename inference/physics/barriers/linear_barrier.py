@@ -29,6 +29,8 @@ LINEAR_BARRIER = Model(
         "reverse current grows exponentially."
     ),
     data="One I-V curve, forward and at most a little reverse.",
+    # A larger ideality has a cause that this model does not name.
+    physical_test={"n": (0.98, 1.1)},
     references=("tataroglu2009", "wilkinson1974"),
     starts=apparent_starts,
     _hooks=Hooks(accepts_i_s=True),

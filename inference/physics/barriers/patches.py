@@ -179,6 +179,7 @@ PATCHES: Model = Model(
         "no image force; one series resistance."
     ),
     data="Forward I-V with reverse I-V, C-V or more temperatures, to separate sigma from rho.",
+    physical_test={"patch_sigma_s": (0.01, 0.2), "patch_coverage": (0.0, 0.5)},
     references=("tung1992", "dogan2006"),
     allowed=_allowed,
     starts=_starts,

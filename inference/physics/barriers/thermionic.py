@@ -36,6 +36,8 @@ THERMIONIC = Model(
     equation=r"I = I_s(\phi_b) \left(e^{v/nkT} - 1\right)",
     assumptions="One barrier and one n at every bias; the reverse current saturates.",
     data="One forward I-V curve. Without area and material it gives i_s, not a barrier.",
+    # A larger ideality has a cause that this model does not name.
+    physical_test={"n": (0.98, 1.1)},
     references=("bennett1987", "dogan2006"),
     starts=apparent_starts,
     _hooks=Hooks(accepts_i_s=True),

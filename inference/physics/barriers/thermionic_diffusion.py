@@ -76,6 +76,7 @@ THERMIONIC_DIFFUSION: Model = Model(
     ),
     assumptions="A uniform contact; the mobility does not depend on the field.",
     data="I-V in both directions and close to flat band; C-V or AC resistance helps.",
+    physical_test={"delta_v": (0.01, 30.0)},
     references=("wilkinson1974",),
     starts=_starts,
     _hooks=Hooks(beyond=lowering_exceeds_bending),

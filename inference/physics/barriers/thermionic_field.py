@@ -148,6 +148,8 @@ THERMIONIC_FIELD: Model = Model(
     ),
     assumptions="A parabolic barrier without image force; carriers tunnel above both Fermi levels.",
     data="I-V in both directions, best at several temperatures, and the doping.",
+    # Outside this, field emission or plain emission takes over.
+    physical_test={"kt_over_e00": (0.3, 5.0)},
     references=("padovani1966", "singh1994"),
     starts=_starts,
     _hooks=Hooks(tunnels=True, beyond=_beyond),

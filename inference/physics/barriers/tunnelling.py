@@ -152,6 +152,11 @@ def _prior_from_material(constants: Values) -> LogNormal | None:
     return LogNormal(float(constants["m_eff"]), 0.4) if "m_eff" in constants else None
 
 
+def _derived(temperature: Array, p: Values) -> dict[str, Array]:
+    mass = {"m_t_over_m_eff": np.asarray(p["m_t"] / p["m_eff"])} if "m_eff" in p else {}
+    return {"kt_over_e00": np.asarray(K_B * temperature / _energy(p))} | mass
+
+
 TUNNELLING: Model = Model(
     name="tunnelling",
     current=Junction(_prepare, _saturation, has_slope=False),
@@ -179,11 +184,15 @@ TUNNELLING: Model = Model(
         "A uniform contact and uniform doping, which may be degenerate; one parabolic band."
     ),
     data="Reverse I-V to a high field, or forward I-V on heavy doping; and the doping.",
+    physical_test={"m_t_over_m_eff": (0.5, 2.0)},
     references=("tsu1973", "murphy1956", "li2020"),
     starts=_starts,
     _hooks=Hooks(
         tunnels=True,
         beyond=_beyond,
-        derived=lambda temperature, p: {"kt_over_e00": K_B * temperature / _energy(p)},
+        derived=_derived,
+        quantities={
+            "m_t_over_m_eff": ("", "$m_t/m^*$", "Fitted tunnelling mass over that of the material")
+        },
     ),
 )

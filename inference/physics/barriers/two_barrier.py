@@ -126,6 +126,7 @@ TWO_BARRIER = Model(
     assumptions="The two regions are large enough to conduct independently; phi_b2 < phi_b.",
     data="Forward I-V with a double knee; several temperatures separate fraction from phi_b2.",
     allowed=_allowed,
+    physical_test={"n": (0.98, 1.1), "n2": (0.98, 1.5)},
     starts=_starts,
     _hooks=Hooks(mean_barrier=_mean_barrier, second_contact=_second_contact),
 )

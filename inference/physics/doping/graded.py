@@ -59,6 +59,8 @@ class GradedDoping(DopingProfile):
     needs = DEPLETION_CONSTANTS
     references = ("sze2007",)
     quantities = {"surface_doping": ("1/cm3", "$N(0)$", "Doping at the surface")}
+    looks_like = "a bend in the plot of 1/C^2"
+    physical_test = {"doping_ratio": (0.03, 30.0), "x_d": (2e-6, 5e-4)}
 
     def width(self, psi: Array, p: Values) -> Value:
         """In cm. Newton's method works on logarithms, where the relation is nearly straight."""

@@ -29,6 +29,8 @@ class ActivatedShunt(Shunt):
     )
     replaces = ("shunt",)
     min_temperatures = 2
+    looks_like = "an ohmic leak that changes with temperature"
+    physical_test = {"e_sh": (0.02, 1.0)}
 
     def conductance(self, temperature: Value, p: Values) -> Value:
         """In S; `r_sh` is the resistance at 300 K."""

@@ -65,6 +65,8 @@ class ExcessDiode(ParallelPath):
     quantities = {
         "excess_ideality": ("", "$n_x$", "Ideality that the excess current seems to have", True)
     }
+    looks_like = "a further exponential current at low forward bias"
+    physical_test = {"v_x": (0.04, 0.2), "e_x": (0.0, 0.4)}
 
     def current(self, v: Array, temperature: Array, p: Values, depletion: Depletion) -> Value:
         """In A."""

@@ -74,6 +74,8 @@ class Hopping(ParallelPath):
             True,
         ),
     }
+    looks_like = "a reverse leak that rises with the field and with warmth"
+    physical_test = {"t_h": (1e5, 1e10), "a_h": (1.0, 5.0)}
 
     def current(self, v: Array, temperature: Array, p: Values, depletion: Depletion) -> Value:
         """In A."""

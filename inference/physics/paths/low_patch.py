@@ -75,6 +75,8 @@ class LowPatch(ParallelPath):
     quantities = {"phi_lp": ("eV", r"$\phi_p$", "Barrier height of the patch")}
     acts_on = ("phi_b",)
     ordered_by = "d_lp"
+    looks_like = "a second knee at low forward bias"
+    physical_test = {"d_lp": (0.1, 0.7), "n_lp": (1.0, 1.5)}
 
     def current(self, v: Array, temperature: Array, p: Values, depletion: Depletion) -> Value:
         """In A, from the closed form of a diode with a series resistance."""

@@ -76,6 +76,8 @@ class PooleFrenkel(ParallelPath):
             "Fitted over optical permittivity; near 1 supports Poole-Frenkel emission",
         ),
     }
+    looks_like = "a reverse leak that rises with the field and with warmth"
+    physical_test = {"kappa_over_optical": (0.5, 2.0), "phi_pf": (0.2, 1.0)}
 
     def current(self, v: Array, temperature: Array, p: Values, depletion: Depletion) -> Value:
         """In A. The lowering is `sqrt(q E/(pi eps0 kappa))` in eV."""

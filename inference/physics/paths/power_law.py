@@ -57,6 +57,8 @@ class PowerLaw(ParallelPath):
         ),
     )
     references = ("mott1940", "rose1955")
+    looks_like = "a leak that rises faster than the bias"
+    physical_test = {"m_p": (1.5, 4.0)}
 
     def current(self, v: Array, temperature: Array, p: Values, depletion: Depletion) -> Value:
         """In A."""

@@ -39,6 +39,8 @@ class Recombination(ParallelPath):
     needs = (*DEPLETION_CONSTANTS, "e_g", "e_g_tc", "n_minority_band_300")
     references = ("wilkinson1974",)
     acts_on = ("phi_b",)
+    looks_like = "a further current with an ideality near 2"
+    physical_test = {"tau": (1e-11, 1e-3)}
 
     def current(self, v: Array, temperature: Array, p: Values, depletion: Depletion) -> Value:
         """`q n_i W area/tau (exp(v/2kT) - 1)` in A."""

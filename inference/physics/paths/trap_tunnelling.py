@@ -75,6 +75,8 @@ class TrapTunnelling(ParallelPath):
             "Distance tunnelled from the trap at 4 V of band bending",
         )
     }
+    looks_like = "a reverse leak that rises steeply with the field"
+    physical_test = {"phi_t": (0.1, 1.0), "e_t": (0.0, 0.4)}
 
     def current(self, v: Array, temperature: Array, p: Values, depletion: Depletion) -> Value:
         """In A."""

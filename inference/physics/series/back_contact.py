@@ -60,6 +60,9 @@ class BackContact(SeriesElement):
     quantities = {
         "r_contact": ("ohm", "$R_c$", "Resistance of the back contact at low current", True)
     }
+    looks_like = "a resistance that falls as the current rises"
+    # A barrier gives way within about ten kT, and one that is nearly ohmic is low.
+    physical_test = {"v_c": (0.0, 0.3), "e_c": (0.0, 0.4)}
 
     def drop(
         self, current: Array, v: Array, temperature: Array, p: Values, depletion: Depletion

@@ -65,6 +65,8 @@ class Epilayer(SeriesElement):
     references = ("wilkinson1974",)
     acts_on = ("phi_b",)
     replaces = ("resistor",)
+    looks_like = "a resistance that changes with bias or has a fixed part"
+    physical_test = {"x_epi": (5e-5, 1e-2)}
 
     def apply(self, p: Values, temperature: Value) -> Values:
         return {"max_width": p["x_epi"]}

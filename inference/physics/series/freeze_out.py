@@ -1,5 +1,6 @@
 """A resistance that grows on cooling, as the carriers return to their dopants."""
 
+from schottky_bayes.arrays import Array
 from schottky_bayes.physics.component import (
     Apparent,
     SeriesElement,
@@ -12,6 +13,7 @@ from schottky_bayes.priors import LogNormal, Parameter
 from schottky_bayes.priors.parameters import POSITIVE
 
 _REFERENCE = 200.0  # K
+_RYDBERG = 13.606  # eV
 
 
 class FreezeOut(SeriesElement):
@@ -46,7 +48,17 @@ class FreezeOut(SeriesElement):
         ),
     )
     references = ("sze2007",)
+    quantities = {
+        "e_f_over_hydrogenic": (
+            "",
+            "$E_f/E_H$",
+            "That energy over the depth of a hydrogenic dopant",
+        )
+    }
     min_temperatures = 3
+    looks_like = "a resistance that rises on cooling"
+    # Doping lowers a dopant's depth, E_f may be half of that, and real dopants lie deeper.
+    physical_test = {"e_f_over_hydrogenic": (0.25, 3.0)}
 
     def resistance(self, temperature: Value, p: Values) -> Value:
         """In ohm."""
@@ -54,3 +66,9 @@ class FreezeOut(SeriesElement):
 
     def starts(self, apparent: Apparent, p: Values) -> list[dict[str, float]]:
         return [{"e_f": energy} for energy in (0.03, 0.08, 0.2)]
+
+    def derived(self, temperature: Array, p: Values) -> Values:
+        """A hydrogenic dopant lies `13.6 eV m*/eps_r^2` deep (Sze and Ng, chapter 1)."""
+        if "m_eff" not in p or "eps_r" not in p:
+            return {}
+        return {"e_f_over_hydrogenic": p["e_f"] * p["eps_r"] ** 2 / (_RYDBERG * p["m_eff"])}

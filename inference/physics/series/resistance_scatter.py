@@ -48,6 +48,8 @@ class ResistanceScatter(SeriesElement):
     }
     acts_on = ("r_s", "r_lead")
     min_temperatures = 3
+    looks_like = "a resistance that differs from curve to curve"
+    # It can imitate any law of the resistance, so it has no physical test.
 
     def apply(self, p: Values, temperature: Value) -> Values:
         return {name: p[name] * _factor(p) for name in self.acts_on if name in p}

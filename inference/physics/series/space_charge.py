@@ -1,5 +1,7 @@
 """A resistance that injected space charge lowers (Mott and Gurney 1940; Mark and Helfrich 1962)."""
 
+import math
+
 import numpy as np
 
 from schottky_bayes.arrays import Array
@@ -57,9 +59,18 @@ class SpaceCharge(SeriesElement):
             "",
             "$1 + m$",
             "Power of the voltage in the space-charge limit; 2 without traps",
-        )
+        ),
+        "space_charge_onset": (
+            "V",
+            "$I_{sc} R_s$",
+            "Ohmic drop at the current at which space charge takes over",
+        ),
     }
     replaces = ("resistor",)
+    looks_like = "a resistance that falls as the current rises"
+    # Mott and Gurney's current overtakes the ohmic one at 8 q N L^2/(9 eps). That is about twice
+    # the band bending, or more, for a layer L that is at least as thick as the depletion layer.
+    physical_test = {"space_charge_power": (1.8, 5.0), "space_charge_onset": (1.0, math.inf)}
 
     def drop(
         self, current: Array, v: Array, temperature: Array, p: Values, depletion: Depletion
@@ -75,4 +86,4 @@ class SpaceCharge(SeriesElement):
         return [{"m_sc": m, "r_s": ratio * apparent.r_s} for m, ratio in shapes]
 
     def derived(self, temperature: Array, p: Values) -> Values:
-        return {"space_charge_power": 1 + p["m_sc"]}
+        return {"space_charge_power": 1 + p["m_sc"], "space_charge_onset": p["i_sc"] * p["r_s"]}

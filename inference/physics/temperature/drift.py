@@ -27,6 +27,9 @@ class Drift(TemperatureLaw):
     references = ("singh1994",)
     acts_on = ("phi_b",)
     min_temperatures = 2
+    looks_like = "a barrier that changes with temperature"
+    # A barrier follows at most the band gap, which shrinks on warming.
+    physical_test = {"phi_tc": (-6e-4, 1e-4)}
 
     def apply(self, p: Values, temperature: Value) -> Values:
         """Each barrier in eV; `phi_b` is the value at 300 K."""

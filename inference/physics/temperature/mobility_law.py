@@ -26,6 +26,8 @@ class MobilityLaw(TemperatureLaw):
     references = ("wilkinson1974",)
     acts_on = ("delta_v",)
     min_temperatures = 2
+    looks_like = "an ideality that changes with temperature"
+    physical_test = {"mobility_exponent": (-3.0, -1.0)}
 
     def apply(self, p: Values, temperature: Value) -> Values:
         return {"delta_v": p["delta_v"] * (temperature / T_REFERENCE) ** p["mobility_exponent"]}

@@ -31,6 +31,8 @@ class SelfHeating(TemperatureLaw):
         ),
     )
     references = ("wilkinson1974",)
+    looks_like = "a current that grows with the power"
+    physical_test = {"r_th": (0.5, 1e4)}
 
     def thermal_resistance(self, p: Values) -> Value:
         return p["r_th"]

@@ -31,6 +31,7 @@ class T0Anomaly(TemperatureLaw):
     acts_on = ("n",)
     replaces = ("n",)
     min_temperatures = 2
+    looks_like = "an ideality that rises on cooling"
 
     def apply(self, p: Values, temperature: Value) -> Values:
         return {"n": 1 + p["t0"] / temperature}

@@ -1,14 +1,12 @@
-"""From the contacts that were tried to the answer: the mechanisms, and the numbers to quote."""
+"""From the contacts that were tried to each part's probability, and to the numbers to quote."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
 from schottky_bayes.arrays import QUANTILES, Array
-from schottky_bayes.checks.next_measurement import separating
 from schottky_bayes.estimate import estimate_of
-from schottky_bayes.findings import listed
 from schottky_bayes.measured.records import Measurements
 from schottky_bayes.physics.constants import name_at
 from schottky_bayes.posterior.likelihood import Posterior
@@ -19,7 +17,6 @@ from schottky_bayes.workflow.search.scope import Scope
 
 SURE = 0.9
 _MOST_ALTERNATIVES = 4
-_MOST_HIDDEN = 3
 _WIDER = 4.0
 _MOST_MARGIN = 2.0
 
@@ -72,11 +69,11 @@ def _parts(name: str) -> list[str]:
 def component_probabilities(scope: Scope, chances: Mapping[str, float]) -> dict[str, float]:
     """`chances` holds the probability of each contact."""
     names = dict.fromkeys((*scope.barriers, *scope.required, *scope.components))
-    found = {name: min(_of_any(chances, [name]), 1.0) for name in names}
+    found = {name: min(chance_of_any(chances, [name]), 1.0) for name in names}
     return dict(sorted(found.items(), key=lambda item: -item[1]))
 
 
-def _of_any(chances: Mapping[str, float], names: Sequence[str]) -> float:
+def chance_of_any(chances: Mapping[str, float], names: Sequence[str]) -> float:
     return float(sum(chance for name, chance in chances.items() if set(names) & set(_parts(name))))
 
 
@@ -85,70 +82,20 @@ def alternatives(scope: Scope, chances: Mapping[str, float], best: str) -> list[
     groups: list[list[str]] = []
     for place, name in enumerate(dict.fromkeys(_parts(best))):
         group, pool = [name], scope.components if place else scope.barriers
-        while _of_any(chances, group) < SURE and len(group) < _MOST_ALTERNATIVES:
+        while chance_of_any(chances, group) < SURE and len(group) < _MOST_ALTERNATIVES:
             others = [other for other in pool if other not in (*group, *_parts(best))]
             lacking = {
                 n: chance for n, chance in chances.items() if not set(group) & set(_parts(n))
             }
-            other = max(others, key=lambda other: _of_any(lacking, [other]), default=None)
+            other = max(others, key=lambda other: chance_of_any(lacking, [other]), default=None)
             # A stand-in shows mostly where the others are absent.
-            if other is None or _of_any(lacking, [other]) < max(
-                0.04, 0.5 * _of_any(chances, [other])
+            if other is None or chance_of_any(lacking, [other]) < max(
+                0.04, 0.5 * chance_of_any(chances, [other])
             ):
                 break
             group.append(other)
         groups.append(group)
     return groups
-
-
-def mechanism_findings(
-    groups: Sequence[list[str]],
-    hidden: Sequence[str],
-    chances: Mapping[str, float],
-    rivals: Sequence[Rival],
-) -> Iterator[str]:
-    def shown(name: str) -> str:
-        chance = _of_any(chances, [name])
-        words = "> 0.99" if chance > 0.99 else "< 0.01" if chance < 0.01 else f"{chance:.2f}"
-        return f"{name} ({words})"
-
-    barrier, *components = groups
-    if len(barrier) > 1:
-        yield f"The barrier is one of {listed(map(shown, barrier))}.{_to_separate(barrier, rivals)}"
-    else:
-        yield f"The barrier is {shown(barrier[0])}."
-    needed = [group for group in components if _of_any(chances, group) >= SURE]
-    if sure := [shown(group[0]) for group in needed if len(group) == 1]:
-        yield f"The data need {listed(sure)}."
-    for group in needed:
-        if len(group) > 1:
-            yield (
-                "One of these is needed: "
-                f"{', '.join(map(shown, group))}.{_to_separate(group, rivals)}"
-            )
-    if doubtful := [shown(name) for group in components if group not in needed for name in group]:
-        yield f"The data suggest {listed(dict.fromkeys(doubtful))}, but do not settle it."
-    if not components:
-        yield "The data ask for no component beside the series resistance and a shunt."
-    if others := [name for name in hidden if not any(name in group for group in groups)]:
-        yield f"The data cannot rule out {listed(map(shown, others[:_MOST_HIDDEN]))}."
-
-
-def _to_separate(group: Sequence[str], rivals: Sequence[Rival]) -> str:
-    def holder(name: str, other: str) -> Rival | None:
-        return next(
-            (r for r in rivals if name in _parts(r.name) and other not in _parts(r.name)), None
-        )
-
-    one, other = holder(group[0], group[1]), holder(group[1], group[0])
-    if one is None or other is None:
-        return ""
-    ways = separating((one.posterior, one.draws), (other.posterior, other.draws))
-    if not ways:
-        return ""
-    if ways[0].gain < 2:
-        return f" No single sweep would separate them well; the best is {ways[0].measurement}."
-    return f" To separate them, measure {ways[0].measurement}."
 
 
 def spanning(
