@@ -163,8 +163,10 @@ def _search(comparison: Comparison, search: Search) -> Iterator[str]:
             f" A mechanism was called established only if its probability was at least {SURE:g}, "
             "the refitted curves moved by more than the misfit both without it and with its "
             "nearest rival, it beat that rival on two parts of the data, the data measured its "
-            "parameters, and their values were physical."
+            "parameters, and their values were physical. "
         )
+        sure = [own.name for own in search.assessments if own.standing == "established"]
+        yield f"That held for {listed(sure) or 'no part of the model'}."
 
 
 def _model(fit: FitResult) -> Iterator[str | tuple[str, ...]]:
@@ -187,7 +189,7 @@ def _model(fit: FitResult) -> Iterator[str | tuple[str, ...]]:
     for component in contact.components:
         if set(component.parameter_names) & set(layout.columns) or component in contact.named:
             what = component.summary.partition(". ")[0].rstrip(".")
-            yield f"The contact had the {component.kind} {component.name}"
+            yield f"The model had the {component.kind} {component.name}"
             yield f" ({what[0].lower()}{what[1:]})" if what else ""
             yield component.references
             yield ". "

@@ -41,7 +41,7 @@ def test_an_analysis_gives_each_part_of_the_answer_in_order(analysis):
         "The most probable contact is thermionic+recombination.",
         "reverse: recombination",
         "r_s 2",
-        "The data need recombination",
+        "recombination (> 0.99)",
         "Residuals (rms): forward I-V branch",
         "Error budget of phi_b",
         "Not searched: graded-doping, because there is no C-V data.",

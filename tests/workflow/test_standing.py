@@ -60,6 +60,7 @@ def test_the_report_shows_each_test(sound, tmp_path):
     sb.save(sound, tmp_path / "out")
     page = (tmp_path / "out" / "report.html").read_text(encoding="utf-8")
     assert "The tests of poole-frenkel (established)" in page
+    assert "That held for poole-frenkel." in (tmp_path / "out" / "methods.tex").read_text()
     assert all(question in page for question in QUESTIONS.values())
 
 
