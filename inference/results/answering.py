@@ -13,10 +13,10 @@ from schottky_bayes.measured.overview import overview
 from schottky_bayes.posterior.least_misfit import LEAST_ERROR_PRIORS
 from schottky_bayes.results import verdict
 from schottky_bayes.results.answer import Answer, KeyNumber
-from schottky_bayes.results.barriers import MEAN
+from schottky_bayes.results.barriers import MEAN, barriers_of
 from schottky_bayes.results.comparison import Comparison, best_fit
 from schottky_bayes.results.fit_result import FitResult
-from schottky_bayes.results.key_numbers import MEAN_IN_WORDS, key_numbers
+from schottky_bayes.results.key_numbers import key_numbers
 from schottky_bayes.results.leaders import lead_lines
 
 _WORTH_MEASURING = 1.5
@@ -72,7 +72,8 @@ def answer_of(result: FitResult | Comparison) -> Answer:
 
 def _barriers_differ(fit: FitResult, inferred: Sequence[KeyNumber]) -> Iterator[Finding]:
     """An answer can give the mean barrier twice, measured and fitted. Say so if they disagree."""
-    fitted = next((own.estimate for own in inferred if own.meaning == MEAN_IN_WORDS), None)
+    names = (MEAN, barriers_of(fit).get(MEAN))
+    fitted = next((own.estimate for own in inferred if own.name in names), None)
     for read in overview(fit.state.measured).numbers:
         if (
             fitted

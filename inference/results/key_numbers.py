@@ -9,10 +9,9 @@ from schottky_bayes.results.comparison import Comparison
 from schottky_bayes.results.fit_result import FitResult
 from schottky_bayes.results.importance import is_incidental, leading
 
-MEAN_IN_WORDS = "mean barrier"
 _APPARENT = "phi_b[apparent]"
 _PLAIN_NAMES = {
-    MEAN: MEAN_IN_WORDS,
+    MEAN: "mean barrier",
     _APPARENT: "apparent barrier of the model",
     "i_s": "saturation current",
     "r_s": "series resistance",
