@@ -54,6 +54,7 @@ nav:
   - Method:
       - Models and components: models.md
       - Priors and noise: priors-and-noise.md
+      - The misfit: misfit.md
       - The sampler: sampler.md
       - Sources of the equations: sources.md
       - Calibration: calibration.md

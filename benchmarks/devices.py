@@ -182,34 +182,55 @@ def with_component(device, name, rng, share=(0.12, 0.45)):
     return None
 
 
+def is_physical(device):
+    """Whether each component's true values pass its physical test."""
+    contact, middle = contact_for(device), np.median(device.temperatures)
+    values = device.truth | derived(contact, device.truth | {"r_shift": 0.0}, middle)
+    ranges = (ends for part in contact.components for ends in part.physical_test.items())
+    return all(low <= values[name] <= high for name, (low, high) in ranges if name in values)
+
+
 def random_parts(rng, count):
     """The names of a barrier model and of that many components."""
     model = str(rng.choice(["thermionic", "gaussian", "image-force", "patches"]))
     return model, rng.choice(COMPONENTS, count, replace=False).tolist()
 
 
-def random_contact(model, components, rng, temperatures=5):
+def random_contact(model, components, rng, temperatures=5, *, physical=False):
     """A device with these components, each of which shows beside the others."""
     for _ in range(30):
         device = replace(random_device(model, rng, temperatures), deepest=-10.0)
         for name in components:
             needs = set(contact_of(f"thermionic+{name}").needs) <= set(device.truth)
             device = with_component(device, name, rng) if needs else None
-            if device is None:
+            if device is None or (physical and not is_physical(device)):
+                device = None
                 break
         if device and all(visibility(device, name) > 0.08 for name in components):
             return device
     raise ValueError(f"{components} never show together on {model}")
 
 
-def smooth_misfit(rng, length=0.2, rms=0.05, rough=False):
-    """A Gaussian process as a function of a position from 0 to 1.
+def smooth_misfit(rng, length=0.2, rms=0.05, form="smooth"):
+    """An error as a function of a position from 0 to 1, and of a warmth from -1 to 1.
 
-    Its kernel is squared-exponential, or if `rough` exponential, which has no smooth slope.
+    "smooth" and "rough" are Gaussian processes, with a squared-exponential and an exponential
+    kernel. The other forms are no such process, and all but "steps" move with the temperature.
     """
-    frequency = (rng.standard_cauchy(60) if rough else rng.standard_normal(60)) / length
-    phase = rng.uniform(0, 2 * np.pi, 60)
-    return lambda x: rms * np.sqrt(2 / 60) * np.cos(np.outer(x, frequency) + phase).sum(axis=1)
+    if form in ("smooth", "rough"):
+        frequency = (rng.standard_cauchy if form == "rough" else rng.standard_normal)(60) / length
+        phase = rng.uniform(0, 2 * np.pi, 60)
+        size = rms * np.sqrt(2 / 60)
+        return lambda x, _: size * np.cos(np.outer(x, frequency) + phase).sum(axis=1)
+    place, drift, gains = rng.uniform(0.15, 0.85), rng.uniform(-0.1, 0.1), rng.normal(size=6)
+    shape = {
+        "kink": lambda x: np.sign(gains[0]) * np.abs(x - place),
+        "bump": lambda x: np.sign(gains[0]) * np.exp(-2 * ((x - place) / length) ** 2),
+        "ripple": lambda x: np.sin(2 * np.pi * (x / (0.25 + 2 * length) + place)),
+        "steps": lambda x: gains[np.clip(5 * x + place, 0, 5).astype(int)],
+    }[form]
+    size = rms / np.sqrt(np.mean(shape(np.linspace(0, 1, 100)) ** 2))
+    return lambda x, warmth: size * shape(x + drift * warmth * (form != "steps"))
 
 
 def measure(
@@ -239,7 +260,7 @@ def measure(
         bend = smooth_misfit(rng, **shape)
         for row, position in enumerate(along):
             bend = smooth_misfit(rng, **shape) if misfit == "separate" else bend
-            currents[row, branch] *= np.exp(bend(position))
+            currents[row, branch] *= np.exp(bend(position, 2 * row / max(len(along) - 1, 1) - 1))
     currents += noise * np.hypot(0.01 * currents, 1e-12) * rng.standard_normal(currents.shape)
     curves = []
     for nominal, temperature, current in zip(nominals, actual, currents, strict=True):

@@ -21,14 +21,35 @@ SCENARIOS = {
     "white": {},
     "each curve its own": {"misfit": "separate"},
     "shared along V, smooth": {"misfit": "voltage"},
-    "shared along V, rough": {"misfit": "voltage", "rough": True},
+    "shared along V, rough": {"misfit": "voltage", "form": "rough"},
     "shared along ln I, smooth": {"misfit": "current"},
-    "shared along ln I, rough": {"misfit": "current", "rough": True},
+    "shared along ln I, rough": {"misfit": "current", "form": "rough"},
     "mechanism left out": {},
+    # The constants of the noise model were chosen without these.
+    "a kink along V": {"misfit": "voltage", "form": "kink"},
+    "a bump along V": {"misfit": "voltage", "form": "bump"},
+    "a ripple along ln I": {"misfit": "current", "form": "ripple"},
+    "steps along ln I": {"misfit": "current", "form": "steps"},
+    "another mechanism left out": {},
 }
 MODELS = ("thermionic", "thermionic", "gaussian", "patches")
 WITH_CV = ("thermionic", "gaussian", "patches", "interface-layer", "thermionic-diffusion")
-LEFT_OUT = ("excess-diode", "back-contact", "poole-frenkel", "space-charge", "low-patch")
+LEFT_OUT = {
+    "mechanism left out": (
+        "excess-diode",
+        "back-contact",
+        "poole-frenkel",
+        "space-charge",
+        "low-patch",
+    ),
+    "another mechanism left out": (
+        "hopping",
+        "trap-tunnelling",
+        "power-law",
+        "freeze-out",
+        "activated-shunt",
+    ),
+}
 HEADLINE = ("phi_b", "n", "r_s")
 LINE_FITS = {"phi_b": "semilog", "n": "semilog", "r_s": "bennett"}
 
@@ -40,10 +61,10 @@ def simulated(scenario, rng, trial):
         device = random_device(models[trial % len(models)], rng, int(rng.integers(4, 7)))
         if scenario == "white":
             return device, measure(device, rng, cv=8)
-        if scenario != "mechanism left out":
+        if scenario not in LEFT_OUT:
             shape = {"length": log_uniform(rng, 0.08, 0.5), "rms": log_uniform(rng, 0.02, 0.08)}
             return device, measure(device, rng, cv=0, **SCENARIOS[scenario], **shape)
-        if whole := with_component(device, LEFT_OUT[trial % len(LEFT_OUT)], rng, (0.02, 0.15)):
+        if whole := with_component(device, LEFT_OUT[scenario][trial % 5], rng, (0.02, 0.15)):
             return device, measure(whole, rng, cv=0)
 
 

@@ -20,17 +20,21 @@ def simulated(rng, count):
     while True:
         model, components = random_parts(rng, count)
         try:
-            return random_contact(model, components, rng), model, components
+            return random_contact(model, components, rng, physical=True), model, components
         except (ValueError, sb.InputError):
             continue
 
 
-def outcome(label, verbose, trial):
+def case(label, trial):
     rng = stream(label, trial)
     device, model, components = simulated(rng, 1 + trial % 4)
     shape = {"length": log_uniform(rng, 0.1, 0.5), "rms": log_uniform(rng, 0.01, 0.04)}
     data = measure(device, rng, cv=0, misfit=str(rng.choice(["voltage", "current"])), **shape)
-    withheld = components[:1] if trial % 3 == 2 else []
+    return device, model, components, data, components[:1] if trial % 3 == 2 else []
+
+
+def outcome(label, verbose, trial):
+    device, model, components, data, withheld = case(label, trial)
     began = time.process_time()
     found = sb.analyse(data, forbid=withheld, **device.settings, **EFFORT)
 

@@ -12,7 +12,7 @@ TOPICS = {
     "plausibility": (
         *("celsius", "ideality-below-one", "large-area", "high-density", "richardson-intercept"),
         *("cv-doping", "stated-value-pulled", "above-band-gap", "too-ideal", "must-tunnel"),
-        "unchecked-area",
+        *("unchecked-area", "mislabelled-temperature"),
     ),
     "ranking": ("overconfident", "order-depends-on-priors", "rankings-disagree", "rival-unsampled"),
     "data": (),

@@ -77,6 +77,16 @@ class Parameter:
         return self.role in ("device", "material")
 
 
+def _between_optical_and_static(constants: Mapping[str, float]) -> Prior | None:
+    """Each lies 1.5 standard deviations out. It is None if the lattice hardly adds anything."""
+    static, optical = constants.get("eps_r", 0.0), constants.get("eps_optical", math.inf)
+    if static < 1.1 * optical:
+        return None
+    return LogNormal(
+        round(math.sqrt(static * optical), 2), round(math.log(static / optical) / 3, 3)
+    )
+
+
 _CONTACT = (
     Parameter(
         "phi_b",
@@ -260,6 +270,20 @@ _DEVICE = (
         POSITIVE,
         may_be_zero=False,
         role="material",
+    ),
+    Parameter(
+        "eps_image_force",
+        "",
+        r"$\epsilon_{if}$",
+        "Relative permittivity that screens the image force",
+        LogNormal(8, 0.5),
+        "A fast electron feels the optical permittivity, and a slow one the static. With a "
+        "material, the prior spans the two.",
+        POSITIVE,
+        may_be_zero=False,
+        prior_given=_between_optical_and_static,
+        nuisance=True,
+        role="device",
     ),
 )
 

@@ -1,7 +1,7 @@
 """The error budget: where the width of each headline number's interval comes from."""
 
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -9,8 +9,8 @@ from schottky_bayes.arrays import Array
 from schottky_bayes.findings import Finding
 from schottky_bayes.physics.constants import name_at
 from schottky_bayes.posterior.layout import Layout
-from schottky_bayes.posterior.likelihood import Posterior
-from schottky_bayes.posterior.shared_misfit import ErrorModel
+from schottky_bayes.posterior.optimise.start import Start
+from schottky_bayes.posterior.shared_misfit import shapes, shifts
 from schottky_bayes.spelling import literal
 
 OTHER_PRIORS = "other priors"
@@ -61,10 +61,26 @@ def headline_names(layout: Layout, room: float) -> list[str]:
     return [*own, name_at("phi_apparent", room), name_at("n_apparent", room)]
 
 
-def error_budgets(
-    posterior: Posterior, errors: ErrorModel, coordinates: Array, draws: Mapping[str, Array]
-) -> list[Budget]:
+def _covariances(start: Start) -> tuple[Array, dict[str, Array]]:
+    """The fit's covariance of the physical coordinates, and that from each error of the data."""
+    posterior, u, size = start.sampled, start.best.u, start.sampled.layout.physical
+    exact = posterior.with_noise(replace(posterior.noise, thermal=0 * posterior.noise.thermal))
+    with_thermometer, without = (
+        np.linalg.inv(own.quadratic(u)[1][:size, :size]) for own in (posterior, exact)
+    )
+    misfit = shifts(posterior, u, shapes(posterior, u, start.misfit))
+    # The priors give the square of each covariance. The rest is from the data.
+    noise = without - without @ without
+    return with_thermometer, {
+        "noise": noise,
+        "misfit": misfit.T @ misfit,
+        "thermometer": with_thermometer - with_thermometer @ with_thermometer - noise,
+    }
+
+
+def error_budgets(start: Start, coordinates: Array, draws: Mapping[str, Array]) -> list[Budget]:
     """`draws` holds the values of each quantity at the rows of `coordinates`."""
+    posterior, (covariance, sources) = start.posterior, _covariances(start)
     layout, size = posterior.layout, posterior.layout.physical
     names = [n for n in headline_names(layout, posterior.observations.near_room) if n in draws]
     centred = coordinates[:, :size] - coordinates[:, :size].mean(axis=0)
@@ -74,11 +90,9 @@ def error_budgets(
             slope = np.eye(size)[layout.names.index(name)]
         else:
             slope = np.linalg.lstsq(centred, draws[name] - draws[name].mean(), rcond=None)[0]
-        parts = {
-            source: max(float(slope @ own @ slope), 0.0) for source, own in errors.sources.items()
-        }
+        parts = {source: max(float(slope @ own @ slope), 0.0) for source, own in sources.items()}
         parts |= dict.fromkeys((*_STATED, OTHER_PRIORS), 0.0)
-        for unknown, pull in zip(layout.unknowns, slope @ errors.covariance, strict=False):
+        for unknown, pull in zip(layout.unknowns, slope @ covariance, strict=False):
             parts[unknown.parameter if unknown.parameter in _STATED else OTHER_PRIORS] += pull**2
         total = sum(parts.values())
         budgets.append(

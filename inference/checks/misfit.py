@@ -23,6 +23,8 @@ _TABLES = ("is", "n")
 # and sets no headline number, so it is given more room. So is a single curve.
 _TOLERATED = {"forward": 0.1, "reverse": 0.25, "cv": 0.02, "rac": 0.05, "is": 0.3, "n": 0.05}
 _OF_ONE_CURVE = 2.0
+NEAR = 1.25
+"""A `badness` within this factor of 1 could fall on the other side with slightly other data."""
 _STANDS_OUT = 4.0
 # A residual of this size is worth a warning even where the branch counts as described.
 _NOTABLE = 0.1
@@ -64,6 +66,8 @@ class Misfit:
     """A branch is "not tested" if it lies under the noise floor, where any model would pass."""
     rms_as_stated: float | None = None
     """`rms` has the thermometer's errors taken out, and this has not. Only a branch has it."""
+    allowed_for: float | None = None
+    """The rms of the shared misfit that the intervals allow for. Only a branch has it."""
 
     @property
     def systematic(self) -> float:

@@ -1,7 +1,7 @@
 """Every check of a finished fit, as findings in plain words."""
 
 from collections.abc import Iterable, Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -12,6 +12,7 @@ from schottky_bayes.checks.misfit import Misfit, check_misfit, describes_data, m
 from schottky_bayes.checks.next_measurement import Suggestion, advice, narrowing
 from schottky_bayes.checks.plausibility import plausibility_findings
 from schottky_bayes.checks.stability import stability_findings
+from schottky_bayes.checks.thermometer import mislabelled
 from schottky_bayes.data.dataset import faults
 from schottky_bayes.data.remarks import Remark
 from schottky_bayes.findings import Finding, listed, warning_if
@@ -63,23 +64,27 @@ def run_checks(
     start: Start,
     best: Array,
     run: Run,
+    draws: Array,
     values: Mapping[str, Array],
     measured: Measurements,
 ) -> Checks:
-    """`values` holds the draws of the parameters and of the derived quantities, by name."""
-    posterior, errors = start.posterior, start.errors
-    draws = run.draws.reshape(-1, len(best))
-    misfits = check_misfit(posterior, best, draws)
+    """`draws` are the run's coordinates with the shared misfit carried to them. `values` holds
+    the parameters and the derived quantities there, by name.
+    """
+    posterior = start.posterior
+    misfits = [
+        replace(own, allowed_for=start.misfit.get(own.branch) if own.temperature is None else None)
+        for own in check_misfit(posterior, best, run.draws.reshape(-1, len(best)))
+    ]
     identifiability = Identifiability(start.sampled, best, draws)
     suggestions = narrowing(posterior, draws, identifiability.held)
-    budgets = error_budgets(posterior, errors, draws, values) if errors else []
+    budgets = error_budgets(start, draws, values)
     findings = [
         *_convergence(posterior, run, problem.settings.ess),
         *(Finding(Remark.of(text).code, str(text)) for text in problem.data.warnings),
         *measured.doubts,
         *plausibility_findings(problem, draws),
-        *misfit_findings(misfits, problem.settings.noise),
-        *stability_findings(start, best, pooled=problem.settings.noise == "shared"),
+        *_residual_findings(problem, start, best, misfits),
         *identifiability.findings(advice(suggestions)),
         *_validity(posterior, best),
         *_poor_thermometer(problem),
@@ -93,6 +98,19 @@ def run_checks(
     quotable = run.converged and describes_data(misfits) and not faults(problem.data)
     shown = fit_to_show(findings, quotable=quotable)
     return Checks(tuple(shown), tuple(misfits), tuple(suggestions), tuple(budgets))
+
+
+def _residual_findings(
+    problem: Problem, start: Start, best: Array, misfits: list[Misfit]
+) -> list[Finding]:
+    """One wrong temperature bends the whole fit, so the other tests would blame sound curves."""
+    if odd := mislabelled(problem, best):
+        return [odd.finding]
+    noise = problem.settings.noise
+    return [
+        *misfit_findings(misfits, noise),
+        *stability_findings(start, best, pooled=noise == "shared"),
+    ]
 
 
 def fit_to_show(findings: Iterable[Finding], *, quotable: bool) -> list[Finding]:

@@ -9,10 +9,11 @@ from schottky_bayes.arrays import Array, Mask
 from schottky_bayes.findings import Finding, listed
 from schottky_bayes.posterior.condensing import condensed
 from schottky_bayes.posterior.likelihood import Posterior
-from schottky_bayes.posterior.noise import weights_for
+from schottky_bayes.posterior.noise import branch_weights
 from schottky_bayes.posterior.observations import BRANCHES
 from schottky_bayes.posterior.optimise.least_squares import optimise
 from schottky_bayes.posterior.optimise.start import Start
+from schottky_bayes.posterior.shared_misfit import shapes, shifts
 from schottky_bayes.priors.parameters import CONSTANTS
 
 _FALSE_ALARMS = 0.01
@@ -24,7 +25,8 @@ _NODES = 22
 
 def stability_findings(start: Start, best: Array, *, pooled: bool) -> list[Finding]:
     """`pooled` says that the curves of each branch share one weight."""
-    allowed = np.sum(start.errors.widening**2, axis=1) if pooled and start.errors else 0.0
+    misfit = shapes(start.sampled, best, start.misfit)
+    allowed = np.sum(shifts(start.sampled, best, misfit) ** 2, axis=0)
     # A misfit between the halves lowers a shared weight so far that no shift would show.
     reweigh = pooled and start.posterior.noise.weights.mean() < _ALL_COUNT
     posterior = start.posterior if reweigh else start.sampled
@@ -68,14 +70,14 @@ def _reweighed(half: Posterior, best: Array) -> Posterior:
     even = half.with_noise(half.noise.weighted(np.ones(len(half.observations))))
     u = optimise(condensed(even, best, _NODES), best, rounds=3, steps=25, rough=True).u
     residual = np.nan_to_num(half.cleaned_residuals(u))
-    weights = weights_for(half.observations, residual, pooled=True)
+    weights = branch_weights(half.observations, residual)
     return condensed(half.with_noise(half.noise.weighted(weights)), u, _NODES)
 
 
 def _moved(
     halves: list[Posterior], best: Array, own_scales: bool, allowed: Array | float
 ) -> dict[str, bool]:
-    """Each shift in words, and whether the widening for a shared misfit covers it."""
+    """Each shift in words, and whether the allowance for a shared misfit covers it."""
     layout, size = halves[0].layout, halves[0].layout.physical
     tested = [
         index
@@ -101,8 +103,8 @@ def _moved(
     total = np.diag(covariances[0] + covariances[1])
     # Both halves share the priors, and that part of their error cancels in the difference.
     variance = np.maximum(total - 2 * np.diag(covariances[0] @ covariances[1]), 0.2 * total)
-    shifts = np.abs(points[0] - points[1])[:size]
-    scores, covered = shifts / np.sqrt(variance), shifts <= limit * np.sqrt(variance + allowed)
+    gaps = np.abs(points[0] - points[1])[:size]
+    scores, covered = gaps / np.sqrt(variance), gaps <= limit * np.sqrt(variance + allowed)
     one, other = layout.constrained(np.array(points))
     return {
         f"{layout.names[i]} ({one[i]:.4g} against {other[i]:.4g}, {scores[i]:.0f} sigma)": bool(

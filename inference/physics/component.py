@@ -96,6 +96,8 @@ class Component:
         seen_in: The data that can show it, among "forward", "reverse", "cv" and "rac". The search
             leaves it out if there are none of these.
         min_temperatures: How many temperatures the data need to show it.
+        cost: About how many times longer it makes the circuit take to solve. A costly component
+            is added last, and a contact with one is sampled only if it is the best.
         looks_like: What it does to the curves, in words that name no mechanism and can follow
             "The curves need".
         physical_test: For some of its parameters or derived quantities, the lowest and the highest
@@ -120,6 +122,7 @@ class Component:
     ordered_by: str = ""
     seen_in: tuple[str, ...] = ()
     min_temperatures: int = 1
+    cost: float = 1.0
     looks_like: str = ""
     physical_test: Mapping[str, tuple[float, float]] = {}
 

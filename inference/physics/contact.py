@@ -93,6 +93,11 @@ class Contact:
     def heaters(self) -> list[TemperatureLaw]:
         return [law for law in self._of_kind(TemperatureLaw) if law.defines("thermal_resistance")]
 
+    @property
+    def cost(self) -> float:
+        """How many times longer its slowest component makes it take to solve."""
+        return max((component.cost for component in self.components), default=1.0)
+
     @cached_property
     def profile(self) -> DopingProfile:
         return next(iter(self._of_kind(DopingProfile)), _UNIFORM)

@@ -79,8 +79,14 @@ def width_scale(p: Values) -> Array:
 
 
 def image_scale(p: Values) -> Array:
-    """`dphi/psi^(1/4) = (q^3 N/(8 pi^2 eps^3))^(1/4)`, V^(3/4) (Wilkinson 24, 25)."""
-    return np.asarray((Q**3 * p["doping"] / (8 * np.pi**2 * permittivity(p) ** 3)) ** 0.25)
+    """`dphi/psi^(1/4) = (q^3 N/(8 pi^2 eps eps_if^2))^(1/4)`, V^(3/4) (Wilkinson 24, 25).
+
+    The field takes the static permittivity, and so does the image force unless `p` has its own.
+    """
+    screening = EPS0 * p.get("eps_image_force", p["eps_r"])
+    return np.asarray(
+        (Q**3 * p["doping"] / (8 * np.pi**2 * permittivity(p) * screening**2)) ** 0.25
+    )
 
 
 MOSTLY_TUNNELLING = 0.5

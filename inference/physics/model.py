@@ -30,6 +30,8 @@ class Hooks:
     accepts_i_s: bool = False
     #: Whether it includes tunnelling, without which no model holds at heavy doping.
     tunnels: bool = False
+    #: Whether the image force lowers it.
+    image_force: bool = False
     #: Why I-V curves alone give a doubtful `phi_b`, if they do.
     doubt_without_cv: str = ""
     #: The barrier that C-V sees, where that is not `phi_b`.

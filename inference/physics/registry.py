@@ -20,6 +20,8 @@ _RESERVED = (
     *("thermionic", "linear-barrier", "image-force", "thermionic-diffusion", "diffusion"),
     *("interface-layer", "patches", "gaussian", "thermionic-field", "two-barrier"),
 )
+# The same holds for these components and parameters.
+_FORMERLY_FREE = ("leads", "lead_share", "eps_image_force")
 
 _Registered = TypeVar("_Registered", bound=Component | type[Component])
 _outside: dict[str, Model | Component] = {}
@@ -58,7 +60,12 @@ def _load_plugins() -> None:
 
 def all_parts() -> dict[str, Model | Component]:
     _load_plugins()
-    return built_in() | _outside
+    if not _outside:
+        return dict(built_in())
+    taken = {q.name for part in _outside.values() for q in own_parameters(part)}
+    taken.intersection_update(_FORMERLY_FREE)
+    ours = {n: part for n, part in built_in().items() if taken.isdisjoint(part.parameter_names)}
+    return ours | _outside
 
 
 def outside_parts() -> list[Model | Component]:
@@ -102,7 +109,7 @@ def built_in_parameters() -> dict[str, Parameter]:
 def known_parameters() -> dict[str, Parameter]:
     """The built-in parameters, and those of every registered component."""
     outside = {q.name: q for part in all_components() for q in own_parameters(part)}
-    return outside | built_in_parameters()
+    return built_in_parameters() | outside
 
 
 def known_quantities() -> dict[str, Quantity]:
@@ -161,7 +168,7 @@ def register_component(component: _Registered) -> _Registered:
             "goes to register_model."
         )
     where = f"Component {part.name!r}"
-    if part.name in built_in():
+    if part.name in built_in() and part.name not in _FORMERLY_FREE:
         raise InputError(f"{where} is built in. Give your component another name.")
     _check_parameters(part, where, built_in_parameters())
     _outside[part.name] = part
@@ -179,7 +186,7 @@ def _check_parameters(part: Model | Component, where: str, taken: dict[str, Para
         if names.count(name) > 1:
             raise InputError(f"{where} lists the parameter {name!r} twice. Remove one.")
     for parameter in own_parameters(part):
-        if parameter.name in taken:
+        if parameter.name in taken and parameter.name not in _FORMERLY_FREE:
             raise InputError(
                 f"{where}: {parameter.name!r} is a built-in parameter. List it by name to use it, "
                 "or give your Parameter another name."

@@ -192,7 +192,8 @@ class _Assembler:
                 )
         from_constants = parameter.prior_given(constants) if parameter.prior_given else None
         per_area = parameter.per_area_prior if self._per_area else None
-        return from_constants or per_area or parameter.prior, False
+        of_material = parameter.is_constant and from_constants is not None
+        return from_constants or per_area or parameter.prior, of_material
 
     def _within_limits(self, parameter: Parameter, prior: Prior) -> Prior:
         low, high = parameter.limits

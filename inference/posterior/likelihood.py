@@ -11,7 +11,7 @@ from schottky_bayes.physics.contact import Contact
 from schottky_bayes.physics.solve.solver import TOLERANCE
 from schottky_bayes.posterior.constraint import Constraint, shared_constraint
 from schottky_bayes.posterior.layout import Layout
-from schottky_bayes.posterior.noise import Gaussian, Noise, Widening
+from schottky_bayes.posterior.noise import CommonErrors, Gaussian, Noise
 from schottky_bayes.posterior.observations import Observations, to_scale
 from schottky_bayes.posterior.prediction import Predictor, in_chunks
 
@@ -30,8 +30,8 @@ class Posterior:
     layout: Layout
     observations: Observations
     noise: Noise
-    widening: Widening | None = None
-    """It holds for these points and this noise only, so `on`, `subset` and `with_noise` drop it."""
+    common: CommonErrors | None = None
+    """They hold for these points and weights only, so `on`, `subset` and `with_noise` drop them."""
     typical: Array | None = None
     """The residuals of a good fit to these points. They only save time."""
 
@@ -39,14 +39,18 @@ class Posterior:
         return self.on(self.observations, noise)
 
     def on(self, observations: Observations, noise: Noise) -> "Posterior":
-        return replace(self, observations=observations, noise=noise, widening=None, typical=None)
+        return replace(self, observations=observations, noise=noise, common=None, typical=None)
+
+    def like(self, other: "Posterior") -> "Posterior":
+        """This contact on the points of the other, and under its errors."""
+        return replace(other, contact=self.contact, layout=self.layout, typical=None)
 
     def subset(self, index: Array) -> "Posterior":
         return self.on(self.observations[index], self.noise[index])
 
     @cached_property
     def gaussian(self) -> Gaussian:
-        return Gaussian(self.observations, self.noise, self.widening)
+        return Gaussian(self.observations, self.noise, self.common)
 
     @cached_property
     def _predictors(self) -> list[tuple[slice, Predictor]]:
@@ -155,6 +159,8 @@ class Posterior:
 
     def scales(self, x: Array) -> Array:
         """The noise scale of each branch present, shaped (..., branches)."""
+        if self.common is not None:
+            return np.broadcast_to(self.common.scales, (*x.shape[:-1], len(self.noise_names)))
         fixed, columns = self.layout.fixed, self.layout.columns
         scales = np.empty((*x.shape[:-1], len(self.noise_names)))
         for index, name in enumerate(self.noise_names):

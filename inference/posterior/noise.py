@@ -1,12 +1,16 @@
 """The noise model: weighted Gaussian residuals, thermometer errors and a shared misfit."""
 
 import math
+from collections.abc import Mapping
 from dataclasses import dataclass, fields, replace
 
 import numpy as np
 
 from schottky_bayes.arrays import Array
-from schottky_bayes.posterior.observations import Observations
+from schottky_bayes.posterior.observations import BRANCHES, Observations
+
+STRETCHES = 10
+"""Each branch of each curve is cut into this many runs of neighbouring points."""
 
 _LOG_ROOT_2PI = 0.5 * math.log(2 * math.pi)
 
@@ -25,24 +29,55 @@ def autocorrelation_time(residual: Array) -> float:
     return float(np.clip(2 * covariance[:crossing].sum() / covariance[0] - 1, 1, size))
 
 
-def weights_for(observations: Observations, residual: Array, *, pooled: bool = False) -> Array:
-    """For every point, the share of an independent point that it counts as.
+def curve_weights(observations: Observations, residual: Array) -> Array:
+    """The weights of the "correlated" noise model: each segment counts as about N/tau points.
 
-    A segment counts as N/tau points, less up to one: a fit absorbs the slowest part of a smooth
-    error, so its residual shows too short a tau. With `pooled`, the curves of a branch share one
-    weight, so that a curve which the model misses cannot lose its say.
+    It loses up to one more, because a fit absorbs the slowest part of a smooth error.
     """
     weights = np.empty(len(observations))
     for span in observations.segments:
         size, tau = span.stop - span.start, autocorrelation_time(residual[span])
         weights[span] = max(size / tau - (1 - 1 / tau), 1.0) / size
-    for branch in np.unique(observations.branch) if pooled else ():
-        own = observations.branch == branch
-        squares = residual[own] ** 2 + 1e-300
-        weights[own] = squares.sum() / np.sum(squares / weights[own])
-    for span in observations.segments:
-        weights[span] = np.maximum(weights[span], 1 / (span.stop - span.start))
     return weights
+
+
+def _stretch_means(observations: Observations, residual: Array) -> tuple[Array, Array]:
+    """For each point: the mean residual of its stretch, and the number of points in that."""
+    starts = np.unique(
+        [
+            np.linspace(s.start, s.stop, STRETCHES, endpoint=False, dtype=int)
+            for s in observations.segments
+        ]
+    )
+    counts = np.diff(starts, append=len(residual))
+    return np.repeat(np.add.reduceat(residual, starts) / counts, counts), np.repeat(counts, counts)
+
+
+def branch_weights(observations: Observations, residual: Array) -> Array:
+    """The share of an independent point that each point counts as, by the method of batch means.
+
+    It is 1 for white noise. Under a smooth residual, each segment counts as `STRETCHES` points.
+    """
+    means, counts = _stretch_means(observations, residual)
+    squares, of_means = (
+        np.bincount(observations.branch, own + 1e-300)[observations.branch]
+        for own in (residual**2, counts * means**2)
+    )
+    return np.asarray(np.minimum(squares / of_means, 1.0))
+
+
+def smooth_variance(observations: Observations, residual: Array) -> dict[str, float]:
+    """For each branch, the variance of the stretches' means that white noise does not explain."""
+    means, counts = _stretch_means(observations, residual)
+    found = {}
+    for branch in observations.branches:
+        own = observations.branch == BRANCHES.index(branch)
+        bends = np.concatenate(
+            [np.diff(residual[s], 2) for s in observations.segments if own[s.start]]
+        )
+        white = np.mean(bends**2) / 6 if bends.size else 0.0
+        found[branch] = max(float(np.mean(means[own] ** 2 - white / counts[own])), 0.0)
+    return found
 
 
 @dataclass(frozen=True, eq=False)
@@ -69,18 +104,16 @@ class Noise:
 
 
 @dataclass(frozen=True, eq=False)
-class Widening:
-    """How much less a change of the whitened residuals counts, because of a shared misfit."""
+class CommonErrors:
+    """Noise scales that are held, and a shared misfit that is integrated out."""
 
+    scales: Array
+    misfit: Mapping[str, float]
+    """Its rms on each branch."""
     directions: Array
-    """Orthonormal columns that span the changes which that misfit can imitate."""
-    along: Array
-    """The factor on a change in each of those directions."""
-    across: float
-    """The factor on every other change."""
-    squares: Array
-    """What those factors take from each squared residual at the optimum, and is given back."""
-    constant: float = 0.0
+    """Orthonormal columns that span the changes which it makes to the whitened residuals."""
+    factors: Array
+    """How much a change in each of those directions then counts."""
 
 
 class Gaussian:
@@ -91,9 +124,9 @@ class Gaussian:
     """
 
     def __init__(
-        self, observations: Observations, noise: Noise, widening: Widening | None = None
+        self, observations: Observations, noise: Noise, common: CommonErrors | None = None
     ) -> None:
-        self._noise, self._widening = noise, widening
+        self._noise, self._common = noise, common
         self.branch = np.unique(observations.branch, return_inverse=True)[1]
         self._group = np.unique(observations.temperature, return_inverse=True)[1]
         self._stated_variance = (observations.uncertainty * observations.slope) ** 2
@@ -114,12 +147,10 @@ class Gaussian:
         self._scatter, log_slope = np.zeros(len(observations)), np.log(observations.slope)
         if noise.lumped is not None:
             self._scatter, log_slope = noise.lumped.T
-        if widening is not None:
-            self._scatter = self._scatter + widening.squares
         self._cell_scatter = self._cell_sums(noise.weights * self._scatter)
         self._log_jacobian = log_slope - _LOG_ROOT_2PI
         self._constant = float(noise.weights @ self._log_jacobian)
-        self._constant += 0.0 if widening is None else widening.constant
+        self._constant += 0.0 if common is None else float(np.log(common.factors).sum())
 
     def _cell_sums(self, values: Array) -> Array:
         return np.asarray(np.add.reduceat(values, self._cells, axis=-1))
@@ -175,21 +206,15 @@ class Gaussian:
             residuals = residuals - self._along_thermal(
                 residuals, precision, stiffness + np.sqrt(stiffness)
             )
-        return self._damped(residuals * self._root_weights * self._at_points(np.sqrt(precision)))
-
-    def _damped(self, white: Array) -> Array:
-        if (widening := self._widening) is None:
-            return white
-        along = white @ widening.directions * (widening.along - widening.across)
-        return np.asarray(white * widening.across + along @ widening.directions.T)
+        white = residuals * self._root_weights * self._at_points(np.sqrt(precision))
+        if (common := self._common) is not None:
+            white += white @ common.directions * (common.factors - 1) @ common.directions.T
+        return np.asarray(white)
 
     def squares(self, residuals: Array, scales: Array) -> Array:
         """What each point adds to the sum of squares that sets its noise scale."""
         cleaned = self.less_thermometer(residuals, scales)
         cleaned = np.where(np.isfinite(cleaned), cleaned, 1e3)
-        if self._widening is not None:
-            root = self._root_weights / self.deviation(scales)
-            cleaned = self._damped(cleaned * root) / root
         return np.asarray(cleaned**2 + self._scatter)
 
     def weighed(self, residuals: Array, scales: Array) -> Array:

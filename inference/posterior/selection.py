@@ -10,7 +10,7 @@ from schottky_bayes.physics.contact import Contact
 from schottky_bayes.physics.depletion import DEPLETION_CONSTANTS
 from schottky_bayes.posterior.observations import UNKNOWN_AREA, stated_area
 from schottky_bayes.posterior.settings import Settings
-from schottky_bayes.priors.parameters import CONSTANTS, NOISE_SCALES
+from schottky_bayes.priors.parameters import COMMON, CONSTANTS, NOISE_SCALES
 from schottky_bayes.spelling import option
 
 # Over a narrower range in K, a Richardson plot has no slope to speak of.
@@ -50,7 +50,7 @@ def select(contact: Contact, data: Dataset, settings: Settings) -> Selection:
         contact = _completed(contact, data, settings, has_barrier=not reason)
         names = ["i_s" if reason else "phi_b", *contact.parameter_names, *optional]
         names += [] if reason else ["area", "richardson"]
-        names += contact.needs
+        names += [*contact.needs, *_image_force(contact, settings, notes)]
         names += ["i_offset"] if "i_offset" in named and "iv" in kinds else []
     if problem := impossibility(contact):
         raise InputError(f"{contact.name}: {problem}")
@@ -61,6 +61,23 @@ def select(contact: Contact, data: Dataset, settings: Settings) -> Selection:
     names.sort(key=lambda name: (known[name].is_constant, known[name].nuisance))
     harmless = {*names, *CONSTANTS, *NOISE_SCALES}
     return Selection(contact, tuple(names), tuple(sorted(named - harmless)), tuple(notes))
+
+
+def _image_force(contact: Contact, settings: Settings, notes: list[str]) -> list[str]:
+    """The image force has a permittivity of its own if that is stated, or is in doubt."""
+    name, constants = "eps_image_force", settings.constants()
+    if not contact.barrier._hooks.image_force:
+        return []
+    if name in settings.named:
+        return [name]
+    if not ((prior_given := COMMON[name].prior_given) and prior_given(constants)):
+        return []
+    notes.append(
+        "The image force may feel the optical permittivity, "
+        f"{constants['eps_optical']:g}, or the static one, {constants['eps_r']:g}, and the fit "
+        f"spans both. To choose, give {option('fix', f'{name}=VALUE')}."
+    )
+    return [name]
 
 
 def check_names(contacts: Iterable[Contact], settings: Settings) -> None:

@@ -1,170 +1,155 @@
-"""Carry the misfit that all curves share to the parameters.
+"""The smooth misfit that all curves of a branch share: its shapes, its size, and what it moves.
 
-The weighted optimum stays where it is. Its gain matrix says how far each kind of error moves the
-parameters, which gives their true covariance. It exceeds the covariance `C` of the weights by `S`.
-So the covariance of the residuals gains the low-rank term `J S J'`, with `J` their Jacobian.
-
-That term frees only the directions in which the model moves at its optimum. Further out the model
-bends away from them, and the fit would read its parameters from the fine wiggles of the misfit. So
-every other change of the residuals counts as little as the loosest of those directions.
+It is a Gaussian process. It has no say in the fit, which so stays on the readings, and is carried
+to the parameters afterwards. The manual's page on the misfit gives the equations.
 """
 
-from dataclasses import dataclass, replace
+from collections.abc import Mapping
+from functools import cache
 
 import numpy as np
 
-from schottky_bayes.arrays import Array
-from schottky_bayes.posterior.condensing import Stretches
+from schottky_bayes.arrays import Array, evenly
+from schottky_bayes.posterior.condensing import condensed
 from schottky_bayes.posterior.likelihood import SAMPLING_TOLERANCE, Posterior
-from schottky_bayes.posterior.noise import Noise, Widening
+from schottky_bayes.posterior.noise import smooth_variance
 from schottky_bayes.posterior.observations import BRANCHES
-from schottky_bayes.posterior.smooth_errors import TYPICAL_SIZE, Branch, sized_errors
 
-_STRETCHES = 400
-_STRETCHES_OF_A_SEGMENT = (8, 30)
-# A direction whose variance grows by less than this share is left as it is.
-_NEGLIGIBLE = 0.05
-# Between these log Bayes factors, smooth errors pass from being ignored to counting in full.
-_CONVINCING = (-2.0, 0.0)
-# A change of the parameters by their prior's width must move the residuals by this much to count.
-_FELT = 0.3
-# `sway` is linear, and so fails for a misfit of more than this many times the residual.
-_MOST_SWAY = 1.5
+LEAST_SIZE = {"forward": 0.015, "reverse": 0.03, "cv": 0.0025, "rac": 0.01}
+"""The rms misfit that is allowed for even if no residual shows it. Tables of values have none."""
+MOST_HIDDEN = 3.0
+"""The misfit that a residual shows is at most this many times that residual."""
+LENGTH, THERMAL_LENGTH = 0.3, 3.0
+"""Correlation lengths, over the range of a branch and over that of its temperatures."""
 
-
-@dataclass(frozen=True, eq=False)
-class ErrorModel:
-    """The errors of the data, on one point for each stretch of readings."""
-
-    points: Posterior
-    covariance: Array
-    """`C`: that of the physical coordinates, as the weights imply it."""
-    sources: dict[str, Array]
-    """For "noise", "misfit" and "thermometer": the covariance that it gives the coordinates."""
-    shared: Array
-    """Rows `f`; the covariance of the shared misfit is the sum of their `f' f`."""
-    widening: Array
-    """Columns `s`; `S` is the sum of their `s s'`."""
-
-    def sway(self, posterior: Posterior, u: Array) -> Array:
-        """How far each row of `shared` would move the log evidence of a fit to the same data."""
-        own = posterior.on(self.points.observations, self.points.noise)
-        own = replace(own, widening=self.points.widening)
-        x = own.layout.constrained(u)
-        white = own.gaussian.whitened(
-            np.vstack([np.nan_to_num(own.residuals(x[None], SAMPLING_TOLERANCE)), self.shared]),
-            own.scales(x),
-        )
-        return np.asarray(white[1:] @ white[0])
+_GRID = np.linspace(0, 1, 41)
+_TERMS, _THERMAL_TERMS = 12, 2
+_NODES = 24
+_JACOBIANS = 40
+_MOST_STEPS = 5
+# A draw has arrived when a step would mend less than this share of its sum of squares.
+_ARRIVED = 0.02
 
 
-def error_model(posterior: Posterior, u: Array, *, sized: bool = True) -> ErrorModel:
-    """`posterior` holds every reading, and `u` is its optimum.
+@cache
+def _eigenfunctions(length: float, count: int) -> Array:
+    """The leading terms of Matern's kernel of order 3/2, as rows on `_GRID`."""
+    distance = np.sqrt(3) * np.abs(_GRID[:, None] - _GRID) / length
+    values, vectors = np.linalg.eigh((1 + distance) * np.exp(-distance))
+    return np.asarray((vectors * np.sqrt(np.abs(values)))[:, -count:].T)
 
-    Without `sized`, the errors are taken to be what the weights say.
+
+def _along(axis: Array, length: float, count: int) -> Array:
+    place = (axis - axis.min()) / (np.ptp(axis) or 1.0)
+    return np.array([np.interp(place, _GRID, row) for row in _eigenfunctions(length, count)])
+
+
+def shapes(posterior: Posterior, u: Array, sizes: Mapping[str, float]) -> Array:
+    """Rows `f` over the points; the misfit is their sum with standard normal coefficients.
+
+    `sizes` gives its rms on each branch. It runs half along V and half along the curves at `u`.
     """
-    points, counts = _stretch_means(posterior, u)
-    data, gaussian = points.observations, points.gaussian
-    residual, slopes = points.linearised(u)
-    scales = points.scales(points.layout.constrained(u))
-    root = _root(gaussian.whitened(slopes, scales))
-    # How far an error of 1 at each point moves the coordinates, in units that make `C` one.
-    gain = root.T @ gaussian.weighed(slopes, scales)
-    deviation = gaussian.deviation(scales) / np.sqrt(points.noise.weights)
-    misfit, shared = [np.empty((len(root), 0))], [np.empty((0, len(data)))]
-    evidence = 0.0
-    for code in np.unique(data.branch) if sized else ():
-        rows = np.flatnonzero(data.branch == code)
-        if BRANCHES[code] not in TYPICAL_SIZE or len(rows) < 6:
-            continue
-        curves = data[rows].segments
-        axes = (data.voltage[rows], (data.scaled - residual)[rows])
-        errors = sized_errors(
-            Branch(
-                residual[rows],
-                counts[rows],
-                slopes[:, rows],
-                points.noise.thermal[rows],
-                axes,
-                data.temperature[rows],
-                curves,
-                TYPICAL_SIZE[BRANCHES[code]],
-            )
-        )
-        deviation[rows], evidence = errors.white, evidence + errors.evidence
-        misfit += [
-            gain[:, rows[curve]] @ own.T for curve, own in zip(curves, errors.own, strict=True)
-        ]
-        shared.append(np.zeros((len(errors.shared), len(data))))
-        shared[-1][:, rows] = errors.shared
-    # The small chance of a large error that cannot be seen would widen every fit of clean data.
-    shown = float(np.interp(evidence, _CONVINCING, (0.0, 1.0))) ** 0.5
-    common = shown * np.vstack(shared)
-    effects = {
-        "noise": gain * deviation,
-        "misfit": np.hstack([shown * np.hstack(misfit), gain @ common.T]),
-        "thermometer": gain @ gaussian.thermometer_patterns().T,
-    }
-    spreads = {name: effect @ effect.T for name, effect in effects.items()}
-    excess, directions = np.linalg.eigh(sum(spreads.values()) + root.T @ root - np.eye(len(root)))
-    widened = excess > _NEGLIGIBLE
-    size = float(
-        np.linalg.norm(gaussian.whitened(common, scales)) / points.noise.weights.sum() ** 0.5
-    )
-    sources = {name: root @ spread @ root.T for name, spread in spreads.items()}
-    # Where the curves must tell their own temperature, their noise weighs more. That part of it
-    # would go with a better thermometer.
-    exact = points.with_noise(replace(points.noise, thermal=0 * points.noise.thermal)).gaussian
-    exact_root = _root(exact.whitened(slopes, scales))
-    noise = exact_root @ exact_root.T @ exact.weighed(slopes, scales) * deviation
-    sources["thermometer"] += sources["noise"] - noise @ noise.T
-    sources["noise"] = noise @ noise.T
-    return ErrorModel(
-        points,
-        root @ root.T,
-        sources,
-        common / max(size / _MOST_SWAY, 1.0),
-        root @ directions[:, widened] * np.sqrt(excess[widened]),
-    )
+    data = posterior.observations
+    curves = posterior.scaled_prediction(posterior.layout.constrained(u)[None])[0]
+    curves = np.where(np.isfinite(curves), curves, data.scaled)
+    rows = [np.empty((0, len(data)))]
+    for branch, size in sizes.items():
+        if (own := data.branch == BRANCHES.index(branch)).any():
+            bends = np.vstack([_along(a[own], LENGTH, _TERMS) for a in (data.voltage, curves)])
+            trends = _along(data.temperature[own], THERMAL_LENGTH, _THERMAL_TERMS)
+            rows.append(np.zeros((len(bends) * len(trends), len(data))))
+            rows[-1][:, own] = size / np.sqrt(2) * (bends[:, None] * trends).reshape(-1, own.sum())
+    return np.vstack(rows)
 
 
-def _root(white: Array) -> Array:
-    """A square root of the covariance that these whitened slopes and the priors give."""
+def misfit_sizes(posterior: Posterior, u: Array) -> dict[str, float]:
+    """The rms misfit of each branch. `posterior` holds every reading, and `u` is its optimum.
+
+    The fit absorbs a part of any misfit. So the size is the one that would leave the smooth
+    residual that is seen, with `LEAST_SIZE` added in quadrature.
+    """
+    seen = smooth_variance(posterior.observations, np.nan_to_num(posterior.cleaned_residuals(u)))
+    nodes = condensed(posterior, u, _NODES)
+    scales, slopes = nodes.scales(nodes.layout.constrained(u)), nodes.linearised(u)[1]
+    sizes = {}
+    for branch in (name for name in nodes.observations.branches if name in LEAST_SIZE):
+        unit = shapes(nodes, u, {branch: 1.0})
+        left = nodes.gaussian.less_thermometer(unit - shifts(nodes, u, unit) @ slopes, scales)
+        own = nodes.observations.branch == BRANCHES.index(branch)
+        share = np.average(np.sum(left[:, own] ** 2, axis=0), weights=nodes.noise.weights[own])
+        variance = seen[branch] / max(share, MOST_HIDDEN**-2) + LEAST_SIZE[branch] ** 2
+        sizes[branch] = float(np.sqrt(variance))
+    return sizes
+
+
+def shifts(posterior: Posterior, u: Array, changes: Array) -> Array:
+    """How far each row of changes to the readings would move the optimum `u`, to first order."""
+    scales = posterior.scales(posterior.layout.constrained(u))
+    basis, inverse = _factors(posterior, u, scales)
     return np.asarray(
-        np.linalg.inv(np.linalg.qr(np.vstack([white.T, np.eye(len(white))]), mode="r"))
+        posterior.gaussian.whitened(changes, scales) @ basis[: -len(inverse)] @ inverse
     )
 
 
-def widened(posterior: Posterior, u: Array, widening: Array) -> Posterior:
-    """The posterior, wider by the columns of `widening` around its optimum `u`."""
-    gaussian, scales = posterior.gaussian, posterior.scales(posterior.layout.constrained(u))
-    residual, slopes = posterior.linearised(u)
-    jacobian = gaussian.whitened(slopes, scales).T
-    basis, sizes, _ = np.linalg.svd(jacobian, full_matrices=False)
-    basis = basis[:, sizes > _FELT]
-    spread = basis.T @ jacobian @ widening
-    if not spread.size:
-        return posterior
-    excess, turned = np.linalg.eigh(spread @ spread.T)
-    along = 1 / np.sqrt(1 + np.maximum(excess, 0.0))
-    across = float(along.min())
-    squares = (1 - across**2) * gaussian.less_thermometer(residual, scales) ** 2
-    wider = replace(posterior, widening=Widening(basis @ turned, along, across, squares))
-    # The evidence stays what it was: the peak is lower by as much as it is wider.
-    before, after = (own.log_density(u[None])[0] for own in (posterior, wider))
-    constant = float(before - after + np.log(along).sum())
-    return replace(posterior, widening=Widening(basis @ turned, along, across, squares, constant))
+def _factors(posterior: Posterior, u: Array, scales: Array) -> tuple[Array, Array]:
+    """Q and the transposed inverse of R, of the whitened Jacobian above the priors' rows."""
+    slopes = posterior.gaussian.whitened(posterior.linearised(u, like=posterior.typical)[1], scales)
+    basis, factor = np.linalg.qr(np.vstack([slopes.T, np.eye(len(slopes))]))
+    return basis, np.linalg.inv(factor).T
 
 
-def _stretch_means(posterior: Posterior, u: Array) -> tuple[Posterior, Array]:
-    """One point in the middle of each stretch, with its mean residual and its whole weight."""
-    data, noise = posterior.observations, posterior.noise
-    residual = np.nan_to_num(posterior.residuals(posterior.layout.constrained(u)[None])[0])
-    model = data.scaled - residual
-    most = int(np.clip(_STRETCHES // len(data.segments), *_STRETCHES_OF_A_SEGMENT))
-    stretches = Stretches(data, model, most)
-    middle = stretches.starts + stretches.sizes // 2
-    points = data[middle].reading(model[middle] + stretches.mean(residual))
-    return posterior.on(
-        points, Noise(stretches.total(noise.weights), stretches.mean(noise.thermal))
-    ), stretches.sizes
+def carried(
+    posterior: Posterior,
+    best: Array,
+    draws: Array,
+    sizes: Mapping[str, float],
+    rng: np.random.Generator,
+) -> Array:
+    """Each draw, fitted again to its own curves plus a random misfit.
+
+    Ridges bend, so the Gauss-Newton steps of a draw use the Jacobian of a draw near it.
+    """
+    if not sizes:
+        return draws
+    scales, size = posterior.scales(posterior.layout.constrained(best)), posterior.layout.physical
+    rows = posterior.gaussian.whitened(shapes(posterior, best, sizes), scales)
+    anchors = evenly(draws, min(_JACOBIANS, len(draws)))
+    nearest = np.argmin(
+        np.sum(anchors[:, :size] ** 2, axis=1) - 2 * draws[:, :size] @ anchors[:, :size].T, axis=1
+    )
+    moved = draws.copy()
+    for index in np.unique(nearest):
+        own = nearest == index
+        misfits = rng.standard_normal((int(own.sum()), len(rows))) @ rows
+        moved[own] = _refitted(posterior, draws[own], misfits, anchors[index], scales)
+    return moved
+
+
+def _refitted(
+    posterior: Posterior, draws: Array, misfits: Array, anchor: Array, scales: Array
+) -> Array:
+    """Least squares towards the whitened `misfits`, with each prior centred on the draw."""
+    layout, size = posterior.layout, posterior.layout.physical
+    basis, inverse = _factors(posterior, anchor, scales)
+
+    def position(u: Array) -> Array:
+        x = layout.constrained(u)
+        with np.errstate(all="ignore"):
+            residuals = posterior.residuals(x, SAMPLING_TOLERANCE, posterior.typical)
+            found = np.hstack([-posterior.gaussian.whitened(residuals, scales), u[:, :size]])
+        return np.where(posterior.allowed(x)[:, None], found, np.nan)
+
+    u, missing = draws.copy(), np.pad(misfits, ((0, 0), (0, size)))
+    goal, stride = position(u) + missing, np.ones(len(u))
+    least = _ARRIVED * np.sum((missing @ basis) ** 2, axis=1)
+    for _ in range(_MOST_STEPS):
+        reachable = missing @ basis
+        if not (active := np.flatnonzero(np.sum(reachable**2, axis=1) > least)).size:
+            break
+        trial = u[active]
+        trial[:, :size] += stride[active, None] * reachable[active] @ inverse
+        left = goal[active] - position(trial)
+        closer = np.sum(left**2, axis=1) < np.sum(missing[active] ** 2, axis=1)
+        u[active[closer]], missing[active[closer]] = trial[closer], left[closer]
+        stride[active[~closer]] /= 2
+    return u

@@ -15,13 +15,13 @@ from schottky_bayes.measured.records import Measurements
 from schottky_bayes.physics.model import Model
 from schottky_bayes.physics.registry import all_parts
 from schottky_bayes.plotting.fit_charts import kinds_of
-from schottky_bayes.posterior.least_misfit import LEAST_ERROR, LEAST_MISFIT
 from schottky_bayes.posterior.observations import BRANCH_NAMES
 from schottky_bayes.results.answer import Answer
 from schottky_bayes.results.comparison import Comparison, Search, best_fit
 from schottky_bayes.results.fit_result import FitResult
 from schottky_bayes.workflow.search.answer import SURE
 from schottky_bayes.workflow.search.scope import MOST_COMPONENTS, ODDS_OF_A_COMPONENT
+from schottky_bayes.posterior.shared_misfit import LEAST_SIZE, LENGTH
 
 _ALL = 1000
 
@@ -70,8 +70,8 @@ def methods(result: FitResult | Comparison) -> Methods:
             pieces += [own.model, own.state.posterior.contact.references, joint]
         ways = listed(dict.fromkeys(own.log_evidence.method for own in result.fits.values()))
         pieces.append(
-            " were fitted to the same points with the same weights, and ranked by their evidence "
-            f"({ways}) with equal prior probabilities. {_bagging(fit)}".rstrip()
+            " were fitted to the same points, and ranked by their evidence "
+            f"({ways}) with equal prior probabilities. {_common_errors(fit)}".rstrip()
         )
     pieces.append(f" {_verdict(result.answer)}")
     return Methods(tuple(pieces))
@@ -105,11 +105,35 @@ def _measured(measured: Measurements) -> Iterator[str]:
         )
 
 
-def _bagging(fit: FitResult) -> str:
+def _common_errors(fit: FitResult) -> str:
+    noise = fit.state.settings.noise
+    if noise == "independent":
+        return ""
+    if _is_earlier_method(fit):
+        return (
+            "All had the weights of the closest fit, and the probabilities were averaged over random "
+            "realisations of the misfit that the curves share. "
+        )
+    if noise == "correlated":
+        return "The evidences were taken under the weights of the closest fit. "
     return (
-        "The probabilities were averaged over random realisations of the misfit that the curves "
-        "share, as in a bagged posterior, so that one accident of the misfit cannot decide them. "
-    ) * (fit.state.settings.noise == "shared")
+        "The evidences were taken under the weights, the noise scales and the misfit of the closest "
+        "fit, with that misfit integrated out in Laplace's approximation. "
+    )
+
+
+def _allowed_misfits(fit: FitResult) -> list[str]:
+    return [
+        f"{100 * own.allowed_for:.2g} % for the {BRANCH_NAMES[own.branch]}"
+        for own in fit.state.checks.misfits
+        if own.allowed_for
+    ]
+
+
+def _is_earlier_method(fit: FitResult) -> bool:
+    """Releases up to 0.2.0 widened the likelihood, and stored no size of the misfit."""
+    has_curves = not set(LEAST_SIZE).isdisjoint(own.branch for own in fit.state.checks.misfits)
+    return fit.state.settings.noise == "shared" and has_curves and not _allowed_misfits(fit)
 
 
 def _search(comparison: Comparison, search: Search) -> Iterator[str]:
@@ -130,30 +154,12 @@ def _search(comparison: Comparison, search: Search) -> Iterator[str]:
         if components
         else ", which were equally probable beforehand. "
     )
-    least = [
-        f"{100 * error:g} % for the {BRANCH_NAMES[branch]}"
-        for branch, error in LEAST_ERROR.items()
-        if getattr(fit.state.settings.prior.get(f"noise_{branch}"), "low", None) == error
-        and f"noise_{branch}" in fit.state.layout
-    ]
-    if least:
-        yield f"The relative error was taken to be at least {listed(least)}. "
-    unseen = [
-        f"{100 * size:g} % in the {BRANCH_NAMES[branch]}"
-        for branch, size in LEAST_MISFIT.items()
-        if branch in fit.state.posterior.observations.branches
-    ]
-    if unseen and fit.state.settings.noise == "shared":
-        yield (
-            "The ranking and the headline intervals allowed for a smooth misfit of "
-            f"{listed(unseen)}, shared by all curves. "
-        )
     yield (
-        "Contacts were grown by least squares on thinned curves. Under the weights of the closest "
-        f"fit, {len(search.tried)} of them were ranked by Laplace's approximation to the evidence, "
-        f"and {listed(comparison.fits)} {'were' if len(comparison.fits) > 1 else 'was'} sampled. "
+        f"Contacts were grown by least squares on thinned curves, {len(search.tried)} of them were "
+        "ranked by Laplace's approximation to the evidence, and "
+        f"{listed(comparison.fits)} {'were' if len(comparison.fits) > 1 else 'was'} sampled. "
     )
-    yield _bagging(fit)
+    yield _common_errors(fit)
     yield (
         "The probability of a component is the sum over the contacts that have it. Each headline "
         "interval spans the 95 % intervals of the contacts that fitted about equally well."
@@ -211,7 +217,7 @@ def _model(fit: FitResult) -> Iterator[str | tuple[str, ...]]:
         yield f"Other constants were those tabulated for {material}. "
 
 
-def _noise(fit: FitResult) -> Iterator[str]:
+def _noise(fit: FitResult) -> Iterator[str | tuple[str, ...]]:
     state = fit.state
     yield "Residuals were taken as Gaussian on a logarithmic scale"
     yield " (for currents, linear below the noise floor)" * ("iv" in kinds_of(fit))
@@ -222,13 +228,25 @@ def _noise(fit: FitResult) -> Iterator[str]:
     if state.settings.noise == "independent":
         yield "Points were treated as independent. "
     else:
+        by_curve = state.settings.noise == "correlated" or _is_earlier_method(fit)
+        how = "their inverse autocorrelation time" if by_curve else "the method of batch means"
         yield (
-            "Each curve was weighted by the inverse autocorrelation time of its residuals, leaving "
+            f"Correlated residuals were weighted by {how}, leaving "
             f"{state.noise.weights.sum():.0f} effective points"
         )
         error = state.settings.thermometer
         yield f", and each temperature was uncertain by {error:g} K. " if error else ". "
-    if state.settings.noise == "shared":
+    if sizes := _allowed_misfits(fit):
+        yield (
+            "The model's own error was treated as a Gaussian process that all curves share, with a "
+            f"Matern 3/2 kernel of {LENGTH:g} times the range of the branch. Its rms, found from "
+            f"the smooth part of the residuals and a lower bound, was {listed(sizes)}. It had no "
+            "say in the fit. Instead, each posterior draw was fitted again to its own curves plus "
+            "a random such error, which approximates the cut posterior"
+        )
+        yield ("plummer2015",)
+        yield ". "
+    elif _is_earlier_method(fit):
         yield (
             "Smooth errors, both those of single curves and one that all curves share, were sized "
             "from the residuals by restricted likelihood. Their effect on the parameters was added "
@@ -253,9 +271,11 @@ def _sampling(fit: FitResult) -> Iterator[str | tuple[str, ...]]:
         "walkers. They took independence proposals from a density that was fitted during a "
         "warm-up, differential-evolution moves and, where that density was poor, short "
         "Crank-Nicolson steps. For speed, each long curve entered the likelihood through a few "
-        "quadrature nodes, which keep its weight, trend and scatter. The package's own code for "
-        "the convergence diagnostics of ArviZ"
+        "quadrature nodes, which keep its weight, trend and scatter. "
     )
+    # Those releases did not call arviz for these figures.
+    earlier = state.versions.get("schottky-bayes", "").startswith(("0.1.", "0.2."))
+    yield "The package's own code for the diagnostics of ArviZ" if earlier else "ArviZ"
     yield ("arviz2019" if state.versions.get("arviz", "").startswith("0.") else "arviz2026",)
     yield (
         f" gave a largest rank-normalised R-hat of {r_hat.max():.3f} and a smallest effective "

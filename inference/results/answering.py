@@ -10,7 +10,6 @@ from schottky_bayes.data.dataset import faults
 from schottky_bayes.errors import InputError
 from schottky_bayes.findings import TOPICS, Finding, listed
 from schottky_bayes.measured.overview import overview
-from schottky_bayes.posterior.least_misfit import LEAST_ERROR_PRIORS
 from schottky_bayes.results import verdict
 from schottky_bayes.results.answer import Answer, KeyNumber
 from schottky_bayes.results.barriers import MEAN, barriers_of
@@ -105,7 +104,7 @@ def _stated(fits: Sequence[FitResult]) -> str:
         f"{name} {prior}": None
         for own in settings
         for name, prior in own.prior.items()
-        if prior != LEAST_ERROR_PRIORS.get(name)
+        if not name.startswith("noise_")
     }
     parts = {"Fixed": fixed, "Stated priors": priors}
     return " ".join(f"{title}: {listed(own, _ALL)}." for title, own in parts.items() if own)

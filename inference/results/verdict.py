@@ -3,8 +3,9 @@
 import math
 from collections.abc import Iterator, Mapping, Sequence
 
-from schottky_bayes.checks.misfit import Misfit, size_in_words
+from schottky_bayes.checks.misfit import NEAR, Misfit, badness, size_in_words
 from schottky_bayes.checks.next_measurement import Suggestion, advice
+from schottky_bayes.checks.thermometer import MISLABELLED
 from schottky_bayes.data.dataset import faults
 from schottky_bayes.findings import Finding, listed, warning_if
 from schottky_bayes.posterior.observations import BRANCH_NAMES
@@ -31,6 +32,11 @@ def opening(
         return "refused", [_refusal(best, ranking, "contact" if search else "model")]
     if search:
         claims = [f"The most probable contact is {best.model}."]
+        if search.tried and (first := search.tried[0].model) != best.model:
+            claims = [
+                f"The sampler did not converge for the most probable contact, {first}. So this "
+                f"answer is from {best.model}, which also describes the data."
+            ]
         if search.left_out:
             claims.append(
                 f"No contact describes all the data, so this leaves out {search.left_out}."
@@ -39,6 +45,8 @@ def opening(
         claims = [
             _preference(ranking) if ranking else f"The {best.model} model describes the data."
         ]
+    if badness(best.state.checks.misfits) > 1 / NEAR:
+        claims.append("Its residuals are only just within what is tolerated.")
     said = [Finding("described", claim, severity="note") for claim in claims]
     if converged:
         return "described", said
@@ -51,6 +59,12 @@ def _refusal(best: FitResult, ranking: Sequence[Score], noun: str) -> Finding:
     if found := faults(best.data):
         text = f"No {noun} describes these data, because {listed(found)}. So {ending}"
         return Finding("refused", text, "Mend the measurement first.", values={"faults": found})
+    checks = best.state.checks
+    if odd := next(
+        (own for own in checks.findings if own.code == MISLABELLED and own.values), None
+    ):
+        text = f"The {best.model} {noun} does not describe these data as labelled, so {ending}"
+        return Finding("refused", f"{text} {odd.statement}", odd.remedy)
     missed = [
         f"the {BRANCH_NAMES[whole.branch]}{_at(whole, worst)} by {size_in_words(worst.rms)}"
         for whole, worst in _branches(best)
@@ -69,6 +83,8 @@ def _refusal(best: FitResult, ranking: Sequence[Score], noun: str) -> Finding:
         if missed
         else "All readings lie under the noise floor, where nothing tests a model."
     )
+    if missed and badness(checks.misfits) < NEAR:
+        why += " That is only just more than is tolerated."
     return Finding("refused", f"{claim}, so {ending} {why}", remedy)
 
 
@@ -143,7 +159,7 @@ def _at(whole: Misfit, worst: Misfit) -> str:
 
 
 def _lead(best: Score, other: Score) -> float:
-    """The log odds. Where the curves share a misfit, they are shorter than the evidences say."""
+    """The log odds."""
     return math.log(max(best.probability, 1e-300) / max(other.probability, 1e-300))
 
 

@@ -37,6 +37,15 @@ def from_groups(groups: Mapping[str, Any]) -> Any:
     return _arviz().InferenceData(**sets) if _is_legacy() else xr.DataTree.from_dict(sets)
 
 
+def diagnostics(chains: Array) -> tuple[float, float]:
+    """The rank-normalised R-hat of (chains, draws), and the smaller of its bulk and tail ESS."""
+    arviz = _arviz()
+    with warnings.catch_warnings(), np.errstate(all="ignore"):
+        warnings.simplefilter("ignore")  # a short or stuck run is reported as not converged
+        sizes = arviz.ess(chains, method="bulk"), arviz.ess(chains, method="tail", prob=(0.05, 0.95))
+        return float(arviz.rhat(chains, method="rank")), float(np.min(sizes))
+
+
 def psis_loo(posterior: Mapping[str, Array], log_likelihood: Array) -> tuple[float, float, int]:
     """Leave-one-point-out score, its error, and the number of points with Pareto k above 0.7."""
     data = inference_data({"posterior": posterior, "log_likelihood": {"y": log_likelihood}})

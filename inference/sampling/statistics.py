@@ -1,8 +1,8 @@
-"""R-hat, effective sample sizes and the Pareto shape, equal to arviz's but without its import.
+"""R-hat, effective sample sizes and the Pareto shape, with which the sampler steers itself.
 
-Importing arviz takes longer than a plain fit. The first two follow Vehtari, Gelman, Simpson,
-Carpenter and Buerkner (2021), and the last Zhang and Stephens (2009), as arviz's documentation
-describes them. The tests compare each with arviz.
+They equal arviz's, and are quicker to run again and again. The figures in a result are arviz's own.
+The first two follow Vehtari, Gelman, Simpson, Carpenter and Buerkner (2021), and the last Zhang and
+Stephens (2009).
 """
 
 import math

@@ -1,32 +1,27 @@
 """Find the contact that explains the data, and say how sure that is.
 
-Weights from a poor fit would make each curve count as a few points, and no component could pay for
-itself. So contacts are first grown by their misfit alone. The closest fit then sets the weights,
-under which all are ranked by their evidence. Only the leaders are sampled.
+The misfit of a poor fit is so large that no component could pay for itself. So contacts are first
+grown by their closeness alone. The closest fit then sizes the errors, under which all are ranked by
+their evidence. Only the leaders are sampled.
 """
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 
-import numpy as np
 from threadpoolctl import threadpool_limits
 
-from schottky_bayes.arrays import Array
 from schottky_bayes.data.dataset import faults
 from schottky_bayes.errors import all_failed
 from schottky_bayes.findings import listed
 from schottky_bayes.physics.assembling import contact_of
 from schottky_bayes.physics.contact import Contact
 from schottky_bayes.physics.registry import all_models, all_parts
-from schottky_bayes.posterior.condensing import condensed
-from schottky_bayes.posterior.least_misfit import LEAST_ERROR_PRIORS, allowing_for_misfit
-from schottky_bayes.posterior.likelihood import Posterior
+from schottky_bayes.posterior.common_errors import with_common_errors
 from schottky_bayes.posterior.optimise.screen import Screen
 from schottky_bayes.posterior.optimise.start import weighed
 from schottky_bayes.posterior.problem import Problem, build_problem
 from schottky_bayes.posterior.selection import check_names
 from schottky_bayes.posterior.settings import Settings, names
-from schottky_bayes.posterior.shared_misfit import error_model
 from schottky_bayes.progress import Step, progress_bar
 from schottky_bayes.results.comparison import Comparison, Score, Search, Tried
 from schottky_bayes.results.fit_result import FitResult
@@ -38,10 +33,13 @@ from schottky_bayes.workflow.parallel import Workers, job_count
 from schottky_bayes.workflow.search import answer
 from schottky_bayes.workflow.search.exploring import Explorer
 from schottky_bayes.workflow.search.hidden import hidden_components
-from schottky_bayes.workflow.search.leaders import Job, chances_of, rivals_of, sampled
+from schottky_bayes.workflow.search.leaders import Job, chances_of, sampled
 from schottky_bayes.workflow.search.mechanisms import Mechanisms
+from schottky_bayes.workflow.search.odd_curve import without_mislabelled
+from schottky_bayes.workflow.search.rivalry import Refits
 from schottky_bayes.workflow.search.scope import Scope, scope_of
 from schottky_bayes.workflow.search.screening import Prospect, Screened
+from schottky_bayes.workflow.search.simplest import choose_simplest
 from schottky_bayes.workflow.search.standing import assessed
 from schottky_bayes.workflow.search.trimming import (
     Window,
@@ -53,14 +51,10 @@ from schottky_bayes.workflow.search.trimming import (
 )
 from schottky_bayes.workflow.study import Study
 
-_NODES = (12, 32)
-_ALL_NODES = 330
 _KEPT_OF_EACH_SIZE = 3
-_WITHIN_REACH = 50.0
-_POINTS_FOR_A_PARAMETER = 3
-_POINTS_FOR_A_CURVE = 3
 # Large contacts are slow to sample. This is the least ESS that Vehtari et al. (2021) advise.
-_EFFORT = {"ess": 400}
+# One that has not converged after these evaluations gives way to a simpler contact.
+_EFFORT = {"ess": 400, "max_evaluations": 60_000}
 
 
 def analyse_study(
@@ -82,16 +76,9 @@ def analyse_study(
         progress_bar(quiet=progress is not None) as bar,
     ):
         check_names(map(Contact, all_models()), settings)
-        problem = build_problem(
-            contact_of(None), study.data, _with_least_error(settings), lenient=True
-        )
+        problem = build_problem(contact_of(None), study.data, settings, lenient=True)
         analysis = _Analysis(workers, progress or bar, command, checkpoint, study.measured)
         return analysis.of(problem, require, forbid)
-
-
-def _with_least_error(settings: Settings) -> Settings:
-    least = {name: p for name, p in LEAST_ERROR_PRIORS.items() if name not in settings.fix}
-    return replace(settings, prior=least | dict(settings.prior))
 
 
 @dataclass(frozen=True, eq=False)
@@ -104,23 +91,26 @@ class _Analysis(Job):
             )
             scope = replace(scope, components=(), not_searched=imitations)
         grown, window = self._grown(problem, scope), Window()
+        if not found_faults and (mended := without_mislabelled(problem, grown, self.workers)):
+            problem, scope = mended, scope_of(mended, require, forbid)
+            grown = self._grown(problem, scope)
         if not found_faults and (worst := misfit_of(problem, grown[:1])) > 1:
             window, grown = self._trimmed(problem, grown, worst, require, forbid)
         if window.left_out:
             problem = within(problem, window)
             scope = scope_of(problem, require, forbid)
-        explorer, weights = self._ranked(problem, scope, grown)
+        explorer = self._ranked(problem, scope, grown)
+        refits = Refits(explorer.screen, self.workers)
+        choose_simplest(explorer, refits, grown[0])
         tried = explorer.ranked
         chances = chances_of(tried)
-        entries = rivals_of(tried, chances, answer.alternatives(scope, chances, tried[0].name))
-        fits, rivals, failures = sampled(problem, weights, entries, chances, self)
+        groups = answer.alternatives(scope, chances, tried[0].name)
+        fits, rivals, failures = sampled(problem, tried, groups, self)
         ranking = _ranking(fits, chances_of([explorer.found[name] for name in fits]))
         best = fits[ranking[0].model]
         described = best.state.described
         averages, headline = answer.spanning(rivals, self.measured)
-        assessments = (
-            assessed(explorer.screen, tried, chances, best, self.workers) if described else ()
-        )
+        assessments = assessed(refits, tried, chances, best) if described else ()
         components = answer.component_probabilities(scope, chances)
         groups = answer.alternatives(scope, chances, best.model)
         hidden = hidden_components(explorer.screen, scope, tried, chances)
@@ -206,56 +196,17 @@ class _Analysis(Job):
             )
         return explorer.ranked
 
-    def _ranked(
-        self, problem: Problem, scope: Scope, grown: list[Screened]
-    ) -> tuple[Explorer, Array]:
-        """Freeze the weights of the closest fit, and rank the contacts under them."""
-        self.progress(Step("Weighing the residuals", grown[0].name), 0.45)
-        closest = problem.with_contact(grown[0].contact)
-        posterior, optimum = weighed(closest, grown[0].u)
-        posterior = posterior.with_noise(posterior.noise.weighted(_ranking_weights(posterior)))
-        errors = error_model(posterior, optimum.u, sized=problem.settings.noise == "shared")
-        count = int(np.clip(_ALL_NODES // len(posterior.observations.segments), *_NODES))
-        nodes = condensed(posterior, optimum.u, count)
-        if problem.settings.noise == "shared":
-            nodes = allowing_for_misfit(nodes, optimum.u)
-            errors = replace(errors, points=allowing_for_misfit(errors.points, optimum.u))
-        explorer = Explorer(
-            Screen(problem, nodes),
-            scope,
-            self.workers,
-            self._reporter(0.55),
-            errors,
-        )
+    def _ranked(self, problem: Problem, scope: Scope, grown: list[Screened]) -> Explorer:
+        """Rank the contacts under the errors of the closest fit."""
+        self.progress(Step("Sizing the misfit", grown[0].name), 0.45)
+        closest, optimum = weighed(problem.with_contact(grown[0].contact), grown[0].u)
+        nodes = with_common_errors(closest, optimum.u, shared=problem.settings.noise == "shared")
+        explorer = Explorer(Screen(problem, nodes), scope, self.workers, self._reporter(0.55))
         sizes = [entry.name.count("+") for entry in grown]
-        # The weights shrink every lead by about this factor.
-        shrink = min(posterior.noise.weights.sum() / _ALL_NODES, 1.0)
-        close = [shrink * (grown[0].score - entry.score) < _WITHIN_REACH for entry in grown]
-        kept = (
-            entry
-            for i, entry in enumerate(grown)
-            if sizes[i] not in sizes[:i]
-            or (
-                close[i]
-                and (sizes[i] == min(sizes) or sizes[:i].count(sizes[i]) < _KEPT_OF_EACH_SIZE)
-            )
-        )
+        kept = (e for i, e in enumerate(grown) if sizes[:i].count(sizes[i]) < _KEPT_OF_EACH_SIZE)
         explorer.fit(Prospect(entry.name, entry.values) for entry in kept)
-        explorer.walk()
-        return explorer, posterior.noise.weights
-
-
-def _ranking_weights(posterior: Posterior) -> Array:
-    """The weights, raised where a smooth residual makes the curves count as too few points.
-
-    Each curve shows at least a level, a slope and a bend. Together they must also outnumber the
-    parameters, or no component could pay for itself.
-    """
-    weights, wanted = posterior.noise.weights, _POINTS_FOR_A_PARAMETER * posterior.layout.physical
-    weights = weights * max(wanted / weights.sum(), 1.0)
-    for span in posterior.observations.segments:
-        weights[span] = np.maximum(weights[span], _POINTS_FOR_A_CURVE / (span.stop - span.start))
-    return np.asarray(np.minimum(weights, 1.0))
+        explorer.climb()
+        return explorer
 
 
 def _ranking(fits: dict[str, FitResult], chances: dict[str, float]) -> tuple[Score, ...]:

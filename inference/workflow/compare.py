@@ -1,9 +1,9 @@
-"""Fit several models on the same points, floor and weights, and rank them."""
+"""Fit several models to the same points, and rank them under common errors."""
 
 import math
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
-from typing import Any, TypeVar
+from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 from threadpoolctl import threadpool_limits
@@ -16,17 +16,16 @@ from schottky_bayes.measured.records import Measurements
 from schottky_bayes.physics.assembling import contact_of
 from schottky_bayes.physics.contact import Contact
 from schottky_bayes.physics.model import Model
+from schottky_bayes.posterior.common_errors import each_temperature_left_out, with_common_errors
 from schottky_bayes.posterior.likelihood import Posterior
+from schottky_bayes.posterior.optimise.least_squares import optimise
 from schottky_bayes.posterior.optimise.start import (
     Start,
     find_start,
     log_rms_misfit,
-    reweighted,
-    with_errors,
 )
 from schottky_bayes.posterior.problem import Problem
 from schottky_bayes.posterior.settings import Settings, names
-from schottky_bayes.posterior.shared_misfit import ErrorModel, error_model
 from schottky_bayes.progress import progress_bar
 from schottky_bayes.results.barriers import barrier_names, barriers_of
 from schottky_bayes.results.comparison import INTERRUPTED, Average, Comparison, Score, mixed
@@ -37,10 +36,9 @@ from schottky_bayes.sampling.weights import normalised
 from schottky_bayes.spelling import option
 from schottky_bayes.workflow.candidates import build_problems
 from schottky_bayes.workflow.checkpoint import NO_CHECKPOINT, Checkpoint, fingerprint
-from schottky_bayes.workflow.fit import sample_posterior
-from schottky_bayes.workflow.odds import probabilities
+from schottky_bayes.workflow.fit import sampled_fit
 from schottky_bayes.workflow.parallel import Failure, Workers, job_count
-from schottky_bayes.workflow.refits import PRIOR_FACTOR, Refits, pointwise_loo
+from schottky_bayes.workflow.refits import PRIOR_FACTOR, Refits, left_out_by_laplace, pointwise_loo
 from schottky_bayes.workflow.study import Study
 
 _Outcome = TypeVar("_Outcome")
@@ -53,7 +51,13 @@ class _Entry:
     extras: Mapping[str, Any]
     """Further fields of its Score."""
     left_out: Array | None
-    sway: Array
+
+
+class _Errors(NamedTuple):
+    """Those of the closest fit, on all temperatures and with each left out in turn."""
+
+    whole: Posterior
+    less_one: Sequence[Posterior]
 
 
 def compare_problems(
@@ -74,13 +78,12 @@ def compare_problems(
         tasks: dict[str, tuple[Any, ...]] = {name: (problem,) for name, problem in posed.items()}
         starts = dict(_each(parallel, find_start, tasks, failed, "Least squares", progress))
         starts = {name: starts[name] for name in posed if name in starts}
-        weights, errors = common_noise(posed, starts) if starts else (None, None)
+        errors = common_errors(posed, starts) if starts else None
+        weights = errors.whole.noise.weights if errors else np.empty(0)
         keys = {name: fingerprint(posed[name], weights) for name in starts}
         entries = {n: _Entry(**kept) for n in keys if (kept := checkpoint.recall(keys[n]))}
         tasks = {
-            n: (posed[n], starts[n], weights, errors, command, measured)
-            for n in starts
-            if n not in entries
+            n: (posed[n], starts[n], errors, command, measured) for n in starts if n not in entries
         }
         try:
             for name, entry in _each(parallel, _enter, tasks, failed, "Fitting models", progress):
@@ -98,13 +101,14 @@ def compare_problems(
     return _ranked({n: entries[n] for n in posed if n in entries}, dict(sorted(failed.items())))
 
 
-def common_noise(
-    problems: Mapping[str, Problem], starts: Mapping[str, Start]
-) -> tuple[Array, ErrorModel]:
-    """The weights and the errors of the model that fits most closely."""
+def common_errors(problems: Mapping[str, Problem], starts: Mapping[str, Start]) -> _Errors | None:
+    """None for independent noise, under which all contacts have one likelihood already."""
     name = min(starts, key=lambda name: log_rms_misfit(starts[name]))
-    posterior, sized = starts[name].posterior, problems[name].settings.noise == "shared"
-    return posterior.noise.weights, error_model(posterior, starts[name].best.u, sized=sized)
+    if (noise := problems[name].settings.noise) == "independent":
+        return None
+    closest, u = starts[name].posterior, starts[name].best.u
+    whole = with_common_errors(closest, u, shared=noise == "shared")
+    return _Errors(whole, each_temperature_left_out(whole, u))
 
 
 def _each(
@@ -127,18 +131,19 @@ def _each(
 def _enter(
     problem: Problem,
     start: Start,
-    weights: Array,
-    errors: ErrorModel,
+    errors: _Errors | None,
     command: str,
     measured: Measurements | None,
 ) -> _Entry:
-    start = reweighted(problem, start, weights)
-    sway = errors.sway(start.posterior, start.best.u)
-    start = with_errors(problem, start)
-    fit = sample_posterior(problem, start, command, measured=measured)
+    fit, draws = sampled_fit(problem, start, command, measured=measured)
+    if errors:
+        common = start.posterior.like(errors.whole)
+        peak = max((optimise(common, mode.u) for mode in start.modes), key=lambda own: own.log_mass)
+        # What Laplace's approximation misses is mostly in the priors, and cancels in this ratio.
+        value = fit.log_evidence.value + peak.log_mass - start.best.log_mass
+        fit = replace(fit, log_evidence=replace(fit.log_evidence, value=value))
     if fit.state.interrupted:
-        return _Entry(fit, {}, None, sway)
-    draws = fit.state.coordinates
+        return _Entry(fit, {}, None)
     refits = Refits(start, draws, np.random.default_rng([problem.settings.seed, 1]))
     extras: dict[str, Any] = {
         f"log_evidence_{word}": fit.log_evidence.value + refits.change_with_priors(factor)
@@ -148,16 +153,20 @@ def _enter(
         chains = draws.reshape(*fit.state.log_density.shape, -1)
         loo = pointwise_loo(start.posterior, chains)
         extras |= dict(zip(("loo", "loo_error", "loo_bad_points"), loo, strict=True))
-    enough = np.unique(start.posterior.observations.temperature).size >= _FEWEST_TO_LEAVE_OUT
     finite = {key: value for key, value in extras.items() if math.isfinite(value)}
-    return _Entry(fit, finite, np.array(refits.left_out_scores()) if enough else None, sway)
+    if np.unique(start.posterior.observations.temperature).size < _FEWEST_TO_LEAVE_OUT:
+        return _Entry(fit, finite, None)
+    scores = (
+        left_out_by_laplace(common, peak.u, errors.less_one) if errors else refits.left_out_scores()
+    )
+    return _Entry(fit, finite, np.array(scores))
 
 
 def _ranked(entries: Mapping[str, _Entry], failures: Mapping[str, str]) -> Comparison:
     names = sorted(entries, key=lambda name: -entries[name].fit.log_evidence.value)
     fits = {name: entries[name].fit for name in names}
     evidences = np.array([fit.log_evidence.value for fit in fits.values()])
-    chances = probabilities(evidences, np.array([entries[name].sway for name in names]))
+    chances = normalised(evidences)
     folds = {
         name: entry.left_out
         for name, entry in entries.items()
@@ -175,9 +184,6 @@ def _ranked(entries: Mapping[str, _Entry], failures: Mapping[str, str]) -> Compa
             error = float(np.std(gaps, ddof=1)) * math.sqrt(len(gaps))
             score = replace(score, prediction=float(folds[name].sum()), prediction_error=error)
         ranking.append(score)
-    # A shared misfit can make another model more probable than the one of the highest evidence.
-    ranking.sort(key=lambda score: -score.probability)
-    fits = {score.model: fits[score.model] for score in ranking}
     suggestions = _measure_next(ranking, fits)
     words = sentences(ranking, fits[ranking[0].model], failures, suggestions)
     return Comparison(tuple(ranking), fits, failures, words, _averages(ranking, fits), suggestions)

@@ -23,10 +23,10 @@ from schottky_bayes.posterior.optimise.start import (
     find_start,
     on_fine_nodes,
     refitted,
-    with_errors,
 )
 from schottky_bayes.posterior.problem import Problem, build_problem
 from schottky_bayes.posterior.settings import Settings
+from schottky_bayes.posterior.shared_misfit import carried
 from schottky_bayes.progress import progress_bar
 from schottky_bayes.results.fit_result import FitResult
 from schottky_bayes.results.state import FitState
@@ -41,6 +41,7 @@ from schottky_bayes.spelling import option
 from schottky_bayes.workflow.derived import derived_draws, profiles
 from schottky_bayes.workflow.measuring import measured_again
 from schottky_bayes.workflow.study import Study
+from schottky_bayes.sampling.arviz_bridge import diagnostics
 
 _CHECKED_DRAWS = 160
 # An error of this size in the log density moves the posterior by at most as many deviations.
@@ -122,18 +123,28 @@ def sample_posterior(
     measured: Measurements | None = None,
 ) -> FitResult:
     """`measured` only saves time, where those numbers are already known."""
+    return sampled_fit(problem, start, command, progress, measured)[0]
+
+
+def sampled_fit(
+    problem: Problem,
+    start: Start,
+    command: str = "",
+    progress: Progress = silent,
+    measured: Measurements | None = None,
+) -> tuple[FitResult, Array]:
+    """The result, and the sampler's coordinates before the shared misfit was carried to them."""
     measured = measured or measured_again(problem.data, problem.settings)
-    start = with_errors(problem, start)
     posterior, layout = start.posterior, start.posterior.layout
     rng = np.random.default_rng(problem.settings.seed)
     start, run, evidence = faithful_run(problem, start, rng, progress)
     progress("Checking", 1.0)
     best = _mode(start, run)
     shape = run.log_density.shape
-    x = layout.constrained(run.draws.reshape(-1, len(best)))
-    found = run.diagnostics
+    u = carried(start.sampled, best, run.draws.reshape(-1, len(best)), start.misfit, rng)
+    x = layout.constrained(u)
     parameters = {
-        unknown.name: estimate_of(x[:, i], unknown.unit, float(found.r_hat[i]), float(found.ess[i]))
+        unknown.name: estimate_of(x[:, i], unknown.unit, *diagnostics(x[:, i].reshape(shape)))
         for i, unknown in enumerate(layout.unknowns)
     }
     derived = derived_draws(posterior, x, measured)
@@ -149,7 +160,7 @@ def sample_posterior(
         noise=posterior.noise,
         best=best,
         log_density=run.log_density,
-        checks=run_checks(problem, start, best, run, draws, measured),
+        checks=run_checks(problem, start, best, run, u, draws, measured),
         profiles=tuple(profiles(posterior, problem.data, x)),
         barrier=posterior.contact.barrier.barrier,
         sampler={"ensembles": ENSEMBLES, "walkers": run.walkers, "evaluations": run.evaluations},
@@ -169,22 +180,16 @@ def sample_posterior(
         {name: values.reshape(shape) for name, values in draws.items()},
         state=state,
     )
-    return marked(result, start.sampled)
+    return marked(result, start.sampled), run.draws.reshape(-1, len(best))
 
 
 def _mode(start: Start, run: Run) -> Array:
-    """The least-squares optimum, unless the walkers found a better one.
-
-    The model is judged by its residuals there, so a widening plays no part in it.
-    """
-    known = start.closest or start.best
+    """The least-squares optimum, unless the walkers found a better one."""
     highest = np.unravel_index(np.argmax(run.log_density), run.log_density.shape)
-    if run.log_density[highest] < start.sampled.log_density(start.best.u[None])[0] + 2:
-        return known.u
-    polished = optimise(start.sampled.with_noise(start.sampled.noise), run.draws[highest])
-    if polished.log_density > known.log_density:
-        return polished.u
-    return known.u if start.closest else run.draws[highest]
+    if run.log_density[highest] < start.best.log_density + 2:
+        return start.best.u
+    polished = optimise(start.sampled, run.draws[highest])
+    return polished.u if polished.log_density > start.best.log_density else run.draws[highest]
 
 
 @cache

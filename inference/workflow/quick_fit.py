@@ -6,15 +6,17 @@ from scipy.special import ndtri
 from schottky_bayes.arrays import QUANTILES
 from schottky_bayes.checks.misfit import check_misfit, misfit_findings
 from schottky_bayes.estimate import Estimate
-from schottky_bayes.posterior.optimise.start import Start, with_errors
+from schottky_bayes.posterior.optimise.start import Start
 from schottky_bayes.posterior.problem import Problem
+from schottky_bayes.posterior.shared_misfit import shapes, shifts
 from schottky_bayes.results.quick_fit import QuickFit
 
 
 def quick_result(problem: Problem, start: Start) -> QuickFit:
-    start = with_errors(problem, start)
     layout, best = start.posterior.layout, start.best
-    spread = np.sqrt(np.diag(best.covariance))
+    moves = shifts(start.sampled, best.u, shapes(start.sampled, best.u, start.misfit))
+    covariance = best.covariance + np.pad(moves.T @ moves, (0, len(best.u) - layout.physical))
+    spread = np.sqrt(np.diag(covariance))
     lower, mode, upper = layout.constrained(best.u + np.outer(ndtri(QUANTILES), spread)).tolist()
     slopes = np.exp([s.prior.log_jacobian(u) for s, u in zip(layout.unknowns, best.u, strict=True)])
     parameters = {
@@ -28,7 +30,7 @@ def quick_result(problem: Problem, start: Start) -> QuickFit:
     return QuickFit(
         start.posterior.contact.name,
         parameters,
-        best.covariance * np.outer(slopes, slopes),
+        covariance * np.outer(slopes, slopes),
         (*problem.data.warnings, *(finding.text for finding in findings)),
         (*problem.data.notes, *problem.notes),
     )

@@ -1,6 +1,7 @@
 """Scores that need the posterior changed: a temperature left out, or the priors rescaled."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -36,8 +37,6 @@ class Refits:
     def left_out_scores(self) -> list[float]:
         """ln p(one temperature's data | all the others), coldest first."""
         posterior = self._posterior
-        if posterior.widening is not None:
-            return self._left_out_by_laplace()
         temperature = posterior.observations.temperature
         x = posterior.layout.constrained(self._draws)
         scores = []
@@ -52,17 +51,6 @@ class Refits:
                 start = refitted(self._start, posterior.with_noise(rest))
                 scores.append(self._whole - self._log_evidence(start, self._known))
         return scores
-
-    def _left_out_by_laplace(self) -> list[float]:
-        """A widened likelihood does not part into temperatures, so the plain one is refitted."""
-        posterior, best = self._posterior.with_noise(self._posterior.noise), self._start.best.u
-        temperature, weights = posterior.observations.temperature, posterior.noise.weights
-        whole = optimise(posterior, best).log_mass
-        rests = (np.where(temperature == own, 0.0, weights) for own in np.unique(temperature))
-        return [
-            whole - optimise(posterior.with_noise(posterior.noise.weighted(rest)), best, 3).log_mass
-            for rest in rests
-        ]
 
     def change_with_priors(self, factor: float) -> float:
         """The change in log evidence when the default priors are `factor` times as wide."""
@@ -85,6 +73,17 @@ class Refits:
     def _log_evidence(self, start: Start, known: Proposal) -> float:
         proposal = Proposal.blend([(0.7, first_proposal(start)), (0.3, known)])
         return quick_evidence(start.sampled.log_density, proposal, self._rng).value
+
+
+def left_out_by_laplace(
+    posterior: Posterior, u: Array, without: Sequence[Posterior]
+) -> list[float]:
+    """`Refits.left_out_scores` under common errors, from the optimum `u` of `posterior`.
+
+    `without` holds those errors with each temperature left out in turn.
+    """
+    whole = optimise(posterior, u).log_mass
+    return [whole - optimise(posterior.like(rest), u, 3).log_mass for rest in without]
 
 
 def pointwise_loo(posterior: Posterior, chains: Array) -> tuple[float, float, int]:

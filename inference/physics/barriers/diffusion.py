@@ -38,5 +38,5 @@ DIFFUSION: Model = Model(
     physical_test={"delta_v": (1e-3, 0.3)},
     references=("wilkinson1974",),
     starts=_starts,
-    _hooks=Hooks(beyond=lowering_exceeds_bending),
+    _hooks=Hooks(image_force=True, beyond=lowering_exceeds_bending),
 )

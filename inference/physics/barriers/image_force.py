@@ -68,5 +68,5 @@ IMAGE_FORCE: Model = Model(
     physical_test={"kt_over_e00": (5.0, math.inf)},
     references=("wilkinson1974",),
     starts=_starts,
-    _hooks=Hooks(beyond=lowering_exceeds_bending),
+    _hooks=Hooks(image_force=True, beyond=lowering_exceeds_bending),
 )

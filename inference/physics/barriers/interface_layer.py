@@ -129,5 +129,5 @@ INTERFACE_LAYER: Model = Model(
     physical_test={"layer_thickness": (0.5, 30.0), "tunnelling_exponent": (0.5, 12.0)},
     references=("singh1994", "tataroglu2009", "card1971"),
     starts=_starts,
-    _hooks=Hooks(beyond=lowering_exceeds_bending),
+    _hooks=Hooks(image_force=True, beyond=lowering_exceeds_bending),
 )

@@ -79,5 +79,5 @@ THERMIONIC_DIFFUSION: Model = Model(
     physical_test={"delta_v": (0.01, 30.0)},
     references=("wilkinson1974",),
     starts=_starts,
-    _hooks=Hooks(beyond=lowering_exceeds_bending),
+    _hooks=Hooks(image_force=True, beyond=lowering_exceeds_bending),
 )

@@ -188,6 +188,7 @@ TUNNELLING: Model = Model(
     references=("tsu1973", "murphy1956", "li2020"),
     starts=_starts,
     _hooks=Hooks(
+        image_force=True,
         tunnels=True,
         beyond=_beyond,
         derived=_derived,

@@ -121,7 +121,8 @@ def _alternate(
         before = u[size:].copy()
         u[size:], variances = _best_scales(posterior, u, end.residual, leverage)
         covariance[size:, size:] = np.diag(variances)
-        if finished and np.all(np.abs(u[size:] - before) < 0.3 * np.sqrt(variances)):
+        steady = np.all(np.abs(u[size:] - before) < 0.3 * np.sqrt(variances))
+        if finished and (steady or posterior.common):
             break
     covariance += np.diag(1e-12 * np.diag(covariance))
     return Optimum(u, covariance, posterior.log_density_of(u, end.residual))
@@ -179,6 +180,8 @@ def _best_scales(
     give too small a scale for a branch of few points.
     """
     layout, gaussian, weights = posterior.layout, posterior.gaussian, posterior.noise.weights
+    if posterior.common is not None:
+        return np.zeros(len(u) - layout.physical), np.ones(len(u) - layout.physical)
     x = layout.constrained(u)
     with np.errstate(all="ignore"):
         squares = gaussian.squares(residual, posterior.scales(x))

@@ -63,22 +63,22 @@ def without_shunt(values: Mapping[str, float]) -> list[dict[str, float]]:
 
 class Screen:
     def __init__(self, problem: Problem, frozen: Posterior | None = None) -> None:
-        """`frozen` gives the points, the noise and the widening for every contact.
+        """`frozen` gives the points and the errors for every contact.
 
         Without it, the screen thins the problem's points and counts each as independent.
         """
         self.problem = problem
         self._guesses = Guesses(problem)
-        self._is_frozen = frozen is not None
-        self._points = frozen.observations if frozen else _thinned(problem)
-        self._noise = frozen.noise if frozen else Noise.independent(len(self._points))
-        self._widening = frozen.widening if frozen else None
+        if frozen is None:
+            points = thinned(problem)
+            frozen = problem.posterior.on(points, Noise.independent(len(points)))
+        self.points = frozen
 
     def posterior_of(self, contact: Contact, settings: Settings | None = None) -> Posterior:
         return self.on_points(self.problem.with_contact(contact, settings).posterior)
 
     def on_points(self, posterior: Posterior) -> Posterior:
-        return replace(posterior.on(self._points, self._noise), widening=self._widening)
+        return posterior.like(self.points)
 
     def coordinates(self, posterior: Posterior, known: Mapping[str, float]) -> Array:
         """The point that has these values, and first guesses for any others."""
@@ -156,7 +156,7 @@ class Screen:
         return self._with_thermometer(guess.posterior, guess.first)
 
     def _with_thermometer(self, posterior: Posterior, u: Array) -> Posterior:
-        if self._is_frozen:
+        if self.points.common is not None:
             return posterior
         return posterior.with_noise(self.problem.noise_at(posterior, u))
 
@@ -171,9 +171,8 @@ class Screen:
         best = self.trials(bare, {})[:2] if (bare := self._part_of_whole(grown)) else []
         while waiting and best:
             steps = []
-            # Self-heating takes ten times as long to solve, so it comes last.
-            cool = [part for part in waiting if part not in contact.heaters]
-            for part in dict.fromkeys(cool or waiting):
+            quick = [part for part in waiting if part.cost <= 1]
+            for part in dict.fromkeys(quick or waiting):
                 larger = replace(grown, named=(*grown.named, part))
                 if posterior := whole if len(waiting) == 1 else self._part_of_whole(larger):
                     trials = [
@@ -190,7 +189,7 @@ class Screen:
                 replace(grown, named=(*grown.named, part)),
             )
             waiting.remove(part)
-        if contact.heaters and not waiting:
+        if contact.cost > 1 and not waiting:
             return best
         return self.reseated(distinct([*self.trials(whole, {}), *([] if waiting else best)]))
 
@@ -236,7 +235,8 @@ def distinct(trials: Iterable[Trial]) -> list[Trial]:
     return kept
 
 
-def _thinned(problem: Problem) -> Observations:
+def thinned(problem: Problem) -> Observations:
+    """A few evenly spread readings of each curve, at up to `MOST_TEMPERATURES` temperatures."""
     data, layout = problem.posterior.observations, problem.posterior.layout
     temperatures = np.unique(data.temperature)
     separate = any(unknown.temperature for unknown in layout.unknowns)

@@ -8,7 +8,7 @@ from schottky_bayes.posterior.likelihood import Posterior
 from schottky_bayes.posterior.optimise.guesses import Guess
 
 # The strengths at which a new component is tried, in standard deviations of their prior.
-_STRENGTHS = np.linspace(-3, 3, 19)
+_STRENGTHS = np.linspace(-3, 3, 15)
 # A component that moves no point by this many noise scales is invisible to least squares.
 _VISIBLE = 0.7
 # The linear estimate of what the other parts can take up is trusted by this share.
@@ -69,8 +69,10 @@ def sized_starts(
 def _cost(posterior: Posterior, rows: Array, scales: Array) -> Array:
     """Minus the log density of whitened residuals followed by coordinates.
 
-    Each noise scale shrinks or grows with its branch's residuals. At present they cost 0.
+    A free noise scale shrinks or grows with its branch's residuals. At present they cost 0.
     """
+    if posterior.common is not None:
+        return np.asarray(0.5 * np.sum(rows**2, axis=1))
     gaussian, weights, size = (
         posterior.gaussian,
         posterior.noise.weights,

@@ -18,7 +18,6 @@ from schottky_bayes.workflow.search.scope import Scope
 SURE = 0.9
 _MOST_ALTERNATIVES = 4
 _WIDER = 4.0
-_MOST_MARGIN = 2.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,18 +33,11 @@ class Rival:
 
 
 def numbers_of(
-    posterior: Posterior, draws: Array, shifts: Array, measured: Measurements
+    posterior: Posterior, draws: Array, measured: Measurements
 ) -> dict[str, tuple[Array, str]]:
-    """The draws and the unit of each number that may be averaged over contacts.
-
-    `shifts` says how far each shape of a misfit that leaves no residual would move the coordinates.
-    The first row of draws allows for such a misfit. The second does not.
-    """
+    """The draws and the unit of each number that may be averaged over contacts."""
     layout, data = posterior.layout, posterior.observations
-    # A fixed stream makes this a property of the fit, the same in every run.
-    misfits = np.random.default_rng(0).standard_normal((len(draws), len(shifts)))
-    own, shifted = (layout.constrained(draws + s) for s in (0.0, misfits @ shifts))
-    x = np.vstack([np.where(posterior.allowed(shifted)[:, None], shifted, own), own])
+    x = layout.constrained(draws)
     derived = derived_draws(posterior, x, measured)
     found = {
         n: own
@@ -58,8 +50,7 @@ def numbers_of(
     names |= {
         name: name for name in ("i_s", "doping", "r_s") if name != "doping" or "cv" in data.branches
     }
-    found |= {key: own_numbers[name] for key, name in names.items() if name in own_numbers}
-    return {name: (values.reshape(2, -1), unit) for name, (values, unit) in found.items()}
+    return found | {key: own_numbers[name] for key, name in names.items() if name in own_numbers}
 
 
 def _parts(name: str) -> list[str]:
@@ -115,9 +106,9 @@ def spanning(
     for name, own in members.items():
         weights, unit = [rival.probability for rival, _, _ in own], own[0][2]
         share = min(sum(weights) / total, 1.0)
-        estimate = estimate_of(mixed([draws[0] for _, draws, _ in own], weights), unit)
+        estimate = estimate_of(mixed([draws for _, draws, _ in own], weights), unit)
         averages[name] = Average(estimate, tuple(rival.name for rival, _, _ in own), share)
-        lower, median, upper = _intervals([draws for _, draws, _ in own])
+        lower, median, upper = np.transpose([np.quantile(draws, QUANTILES) for _, draws, _ in own])
         # They disagree if the median of one lies outside the interval of another, or if one
         # pins the number down and the others do not.
         disagree = bool(median.min() < lower.max() or median.max() > upper.min())
@@ -133,17 +124,3 @@ def spanning(
                 disagree or share < SURE,
             )
     return averages, dict(sorted(headline.items(), key=lambda item: item[1].model_dependent))
-
-
-def _intervals(draws: Sequence[Array]) -> tuple[Array, Array, Array]:
-    """The lower ends, medians and upper ends of the rivals, widened for the least misfit.
-
-    That widening is linear, and runs wild for a rival whose optimum lies on a plateau. So none gets
-    much more of it than the first.
-    """
-    (low, median, high), (own_low, _, own_high) = np.transpose(
-        [np.quantile(own, QUANTILES, axis=1) for own in draws], (2, 1, 0)
-    )
-    margins = np.maximum([own_low - low, high - own_high], 0.0)
-    below, above = np.minimum(margins, _MOST_MARGIN * margins[:, 0].max())
-    return own_low - below, median, own_high + above

@@ -1,10 +1,10 @@
 """Choose the contacts that fit about as well as the best, and sample them."""
 
-from collections import Counter, defaultdict
-from collections.abc import Iterator, Sequence
+from collections import Counter
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from itertools import islice
-from typing import NamedTuple
+from typing import NamedTuple, TypeAlias
 
 import numpy as np
 
@@ -12,32 +12,30 @@ from schottky_bayes.arrays import Array
 from schottky_bayes.errors import all_failed
 from schottky_bayes.findings import listed
 from schottky_bayes.measured.records import Measurements
-from schottky_bayes.posterior.least_misfit import shifts_by_misfit
 from schottky_bayes.posterior.likelihood import Posterior
-from schottky_bayes.posterior.optimise.start import start_from, with_errors
+from schottky_bayes.posterior.optimise.start import start_from
 from schottky_bayes.posterior.problem import Problem
+from schottky_bayes.posterior.shared_misfit import carried
 from schottky_bayes.progress import Step
 from schottky_bayes.results.fit_result import FitResult
 from schottky_bayes.sampling.driver import Progress
 from schottky_bayes.sampling.population import likely
+from schottky_bayes.sampling.weights import normalised
 from schottky_bayes.workflow.checkpoint import Checkpoint, fingerprint
 from schottky_bayes.workflow.fit import sample_posterior, scattered_points
-from schottky_bayes.workflow.odds import probabilities
 from schottky_bayes.workflow.parallel import Failure, Workers
 from schottky_bayes.workflow.search import answer
 from schottky_bayes.workflow.search.screening import Screened
+from schottky_bayes.workflow.search.trimming import misfit_of
 
-_MOST_SAMPLED = 2
-_MOST_RIVALS = 8
-_MOST_PADDED = 2
+_MOST_RIVALS = 6
 # A contact fits about as well as the best if it is at least this share as probable.
 _AS_WELL = 0.05
-# A barrier model at least this probable has a contact among the rivals.
-_CREDIBLE = 0.02
-_SKETCH_DRAWS = 240
-_RIVAL_EVALUATIONS = 30_000
+_APPROXIMATE_DRAWS = 240
+_RUNNER_UP_EVALUATIONS = 15_000
 # A contact with more components than this seldom converges within those evaluations.
-_MOST_IN_A_SAMPLED_RIVAL = 4
+_MOST_IN_A_RUNNER_UP = 2
+_MOST_SIMPLER_TRIED = 4
 
 
 @dataclass(frozen=True, eq=False)
@@ -51,149 +49,144 @@ class Job:
     measured: Measurements
 
 
-class _Sketch(NamedTuple):
+class _Approximation(NamedTuple):
+    """Points that are spread like a contact's posterior, found without the sampler."""
+
     posterior: Posterior
     """It has all the points, so that every rival is asked about the same next measurements."""
     draws: Array
-    shifts: Array
+
+
+_Outcome: TypeAlias = FitResult | _Approximation | Failure
 
 
 def sampled(
-    problem: Problem, weights: Array, entries: list[Screened], chances: dict[str, float], job: Job
+    problem: Problem, tried: list[Screened], groups: list[list[str]], job: Job
 ) -> tuple[dict[str, FitResult], list[answer.Rival], dict[str, str]]:
-    """The fits of the leaders, every rival with its draws, and why any contact failed."""
-    chances = _with_relatives(entries, chances)
-    runners_up = [e for e in entries[1:] if not _has_idle_part(e, entries)][: _MOST_SAMPLED - 1]
-    leaders = [entries[0].name, *(entry.name for entry in runners_up if not _is_slow(entry))]
-    cap = min(problem.settings.max_evaluations, _RIVAL_EVALUATIONS)
-    rival_settings = replace(problem.settings, max_evaluations=cap)
-    tasks, keys, outcomes, rivals = {}, {}, {}, {}
+    """The fits of the leaders, every rival with its draws, and why any contact failed.
 
-    def receive(name: str, outcome: FitResult | _Sketch) -> None:
-        # This is done at once, while the other contacts are still being sampled.
-        outcomes[name], rivals[name] = (
-            outcome,
-            _rival(problem, name, chances[name], outcome, job.measured),
-        )
+    If the best contact does not converge, a simpler one that does comes first.
+    """
+    chances = chances_of(tried)
+    best, *others = entries = _rivals_of(tried, chances, groups)
+    caps = {best.name: problem.settings.max_evaluations}
+    if others and others[0].contact.cost <= 1 and _size(others[0]) <= _MOST_IN_A_RUNNER_UP:
+        caps[others[0].name] = min(caps[best.name], _RUNNER_UP_EVALUATIONS)
+    outcomes = _posteriors(problem, entries, caps, job)
+    first = outcomes[best.name]
+    gives_way = isinstance(first, FitResult) and first.state.described and not first.converged
+    if gives_way and (simpler := _simpler(problem, tried)):
+        if not _is_quotable(outcomes.get(simpler.name)):
+            outcomes |= _posteriors(problem, [simpler], {simpler.name: caps[best.name]}, job)
+        if _is_quotable(outcomes[simpler.name]):
+            entries = list(dict.fromkeys([simpler, *entries]))
+    failures = {n: own.reason for n, own in sorted(outcomes.items()) if isinstance(own, Failure)}
+    fits = {e.name: own for e in entries if isinstance(own := outcomes[e.name], FitResult)}
+    if not fits:
+        raise all_failed("No contact could be sampled.", failures)
+    shares = _with_relatives(entries, chances)
+    rivals = [
+        _rival(entry.name, shares[entry.name], own, job.measured)
+        for entry in entries
+        if not isinstance(own := outcomes[entry.name], Failure)
+    ]
+    # A rival that has not converged still widens the headline, but is not ranked.
+    leader = next(iter(fits))
+    return {n: fit for n, fit in fits.items() if fit.converged or n == leader}, rivals, failures
 
-    for entry in sorted(entries, key=lambda entry: entry.name not in leaders):
-        own = problem.with_contact(entry.contact, None if entry is entries[0] else rival_settings)
-        keys[entry.name] = fingerprint(own, weights) if entry.name in leaders else None
+
+def _size(entry: Screened) -> int:
+    return entry.name.count("+")
+
+
+def _is_quotable(outcome: _Outcome | None) -> bool:
+    return isinstance(outcome, FitResult) and outcome.converged and outcome.state.described
+
+
+def _simpler(problem: Problem, tried: Sequence[Screened]) -> Screened | None:
+    """The most probable contact with fewer parameters than the best that describes the data."""
+    fewer = islice((e for e in tried if len(e.u) < len(tried[0].u)), _MOST_SIMPLER_TRIED)
+    return next((entry for entry in fewer if misfit_of(problem, [entry]) <= 1), None)
+
+
+def _posteriors(
+    problem: Problem, entries: Sequence[Screened], caps: Mapping[str, int], job: Job
+) -> dict[str, _Outcome]:
+    """The contacts in `caps` are sampled with that many evaluations, and the rest approximated."""
+    outcomes: dict[str, _Outcome] = {}
+    tasks, keys = {}, {}
+    for entry in entries:
+        cap = caps.get(entry.name, problem.settings.max_evaluations)
+        own = problem.with_contact(entry.contact, replace(problem.settings, max_evaluations=cap))
+        keys[entry.name] = fingerprint(own) if entry.name in caps else None
         if kept := job.checkpoint.recall(keys[entry.name]):
-            receive(entry.name, kept["fit"])
+            outcomes[entry.name] = kept["fit"]
         else:
-            tasks[entry.name] = (
-                own,
-                entry.u,
-                weights,
-                job.command if entry.name in leaders else None,
-                job.measured,
-            )
-    failures = {}
-    job.progress(Step(f"Sampling {listed(leaders)}", leaders[0]), 0.7)
-    for name, outcome in job.workers.each(_sample_or_sketch, tasks):
-        if isinstance(outcome, Failure):
-            failures[name] = outcome.reason
-            continue
+            command = job.command if entry.name in caps else None
+            tasks[entry.name] = own, entry.u, command, job.measured
+    job.progress(Step(f"Sampling {listed(caps)}", entries[0].name), 0.7)
+    for name, outcome in job.workers.each(_posterior_of, tasks):
         if isinstance(outcome, FitResult):
             if outcome.state.interrupted:
                 raise KeyboardInterrupt
             job.checkpoint.keep(keys[name], {"fit": outcome})
-        receive(name, outcome)
-    fits = {name: fit for name in leaders if isinstance(fit := outcomes.get(name), FitResult)}
-    if not fits:
-        raise all_failed("No contact could be sampled.", failures)
-    # A rival that has not converged still widens the headline, but is not ranked.
-    first = next(iter(fits))
-    ranked = {name: fit for name, fit in fits.items() if fit.converged or name == first}
-    in_order = [rivals[entry.name] for entry in entries if entry.name in rivals]
-    return ranked, in_order, dict(sorted(failures.items()))
+        outcomes[name] = outcome
+    return outcomes
 
 
-def _is_slow(entry: Screened) -> bool:
-    """Whether it is worth sampling only as the best contact.
-
-    Self-heating takes ten times as long to solve.
-    """
-    return bool(entry.contact.heaters) or entry.name.count("+") > _MOST_IN_A_SAMPLED_RIVAL
+def _posterior_of(
+    problem: Problem, u: Array, command: str | None, measured: Measurements
+) -> FitResult | _Approximation:
+    """The whole fit, or without a command an approximation."""
+    start = start_from(problem, [u])
+    if command is not None:
+        return sample_posterior(problem, start, command, measured=measured)
+    rng = np.random.default_rng(problem.settings.seed)
+    points = scattered_points(start, _APPROXIMATE_DRAWS, rng)
+    points = points[likely(start.sampled.log_density(points), points.shape[1])]
+    points = carried(start.sampled, start.best.u, points, start.misfit, rng)
+    return _Approximation(start.posterior, points)
 
 
 def _rival(
-    problem: Problem, name: str, chance: float, outcome: FitResult | _Sketch, measured: Measurements
+    name: str, chance: float, outcome: FitResult | _Approximation, measured: Measurements
 ) -> answer.Rival:
     if isinstance(outcome, FitResult):
-        state = outcome.state
-        shifts = _shifts(problem, state.posterior, state.best)
-        outcome = _Sketch(state.posterior, state.coordinates, shifts)
-    posterior, draws, shifts = outcome
-    return answer.Rival(
-        name, chance, posterior, draws, answer.numbers_of(posterior, draws, shifts, measured)
-    )
-
-
-def _shifts(problem: Problem, posterior: Posterior, best: Array) -> Array:
-    shared = problem.settings.noise == "shared"
-    return shifts_by_misfit(posterior, best) if shared else np.empty((0, len(best)))
-
-
-def _sample_or_sketch(
-    problem: Problem, u: Array, weights: Array, command: str | None, measured: Measurements
-) -> FitResult | _Sketch:
-    """The whole fit, or without a command the posterior and points that are spread like it."""
-    start = with_errors(problem, start_from(problem, [u], weights))
-    if command is not None:
-        return sample_posterior(problem, start, command, measured=measured)
-    points = scattered_points(start, _SKETCH_DRAWS, np.random.default_rng(problem.settings.seed))
-    points = points[likely(start.sampled.log_density(points), points.shape[1])]
-    shifts = _shifts(problem, start.sampled, (start.closest or start.best).u)
-    return _Sketch(start.posterior, points, shifts)
+        outcome = _Approximation(outcome.state.posterior, outcome.state.coordinates)
+    return answer.Rival(name, chance, *outcome, answer.numbers_of(*outcome, measured))
 
 
 def chances_of(entries: Sequence[Screened]) -> dict[str, float]:
     """The probability of each of these contacts, among them."""
-    found = probabilities(np.array([e.score for e in entries]), np.array([e.sway for e in entries]))
+    found = normalised(np.array([entry.score for entry in entries]))
     return dict(zip((entry.name for entry in entries), found.tolist(), strict=True))
 
 
-def _has_idle_part(entry: Screened, others: Sequence[Screened]) -> bool:
-    """Whether a contact with fewer of the same parts is more probable (Occam's window)."""
-    parts = Counter(entry.name.split("+"))
-    return any(
-        other.score > entry.score and Counter(other.name.split("+")) < parts for other in others
-    )
-
-
-def rivals_of(
+def _rivals_of(
     tried: list[Screened], chances: dict[str, float], groups: list[list[str]]
 ) -> list[Screened]:
-    """The contacts that fit about as well as the best, which comes first."""
-    likeliest = sorted(tried, key=lambda entry: -chances[entry.name])
-    close = [e for e in likeliest if chances[e.name] >= _AS_WELL * chances[likeliest[0].name]]
-    lean = [entry for entry in close if not _has_idle_part(entry, tried)]
-    # An idle part seldom moves a number, and self-heating is slow.
-    padded = [entry for entry in close if entry not in lean and not entry.contact.heaters]
-    chosen = dict.fromkeys([tried[0], *lean[:2], *_speakers(tried, chances, groups), *lean])
-    return [*chosen, *[entry for entry in padded if entry not in chosen][:_MOST_PADDED]][
-        :_MOST_RIVALS
+    """The contacts that fit about as well as the best, which comes first.
+
+    This is Occam's window: a contact is left out if it is more probable without one of its parts.
+    """
+    parts = [Counter(entry.name.split("+")) for entry in tried]
+    lean = [e for i, e in enumerate(tried) if not any(other < parts[i] for other in parts[:i])]
+    close = [e for e in lean if chances[e.name] >= _AS_WELL * chances[tried[0].name]]
+    # Other barrier models come first, since they differ most in the barrier that they give.
+    barriers = {entry.contact.barrier.name: entry for entry in reversed(close)}
+    chosen = [
+        *close[:2],
+        *_alternatives(lean, groups),
+        *(e for e in close if e in barriers.values()),
     ]
+    return list(dict.fromkeys([*chosen, *close]))[:_MOST_RIVALS]
 
 
-def _speakers(
-    tried: list[Screened], chances: dict[str, float], groups: list[list[str]]
-) -> Iterator[Screened]:
-    """A contact for each alternative that is named, and for each barrier model that is credible."""
+def _alternatives(lean: list[Screened], groups: list[list[str]]) -> Iterator[Screened]:
+    """For each part that another could replace, the best contact with that other."""
     for first, second, *_ in (group for group in groups if len(group) > 1):
-        holders = (e for e in tried if second in (own := e.name.split("+")) and first not in own)
+        holders = (e for e in lean if second in (own := e.name.split("+")) and first not in own)
         yield from islice(holders, 1)
-    totals: dict[str, float] = defaultdict(float)
-    for entry in tried:
-        totals[entry.contact.barrier.name] += chances[entry.name]
-    best = {entry.contact.barrier.name: entry for entry in reversed(tried)}
-    credible = [best[name] for name, total in totals.items() if total >= _CREDIBLE]
-    # Barriers of another kind come first, since they differ most.
-    yield from sorted(
-        credible, key=lambda e: e.contact.barrier.barrier == tried[0].contact.barrier.barrier
-    )
 
 
 def _with_relatives(entries: list[Screened], chances: dict[str, float]) -> dict[str, float]:

@@ -1,42 +1,80 @@
 """Refit the best contact and its rivals by least squares, on all the data and on parts of them."""
 
-from collections.abc import Mapping
-from dataclasses import dataclass
+import math
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 
 from schottky_bayes.arrays import Array, Mask
-from schottky_bayes.physics.assembling import contact_of
-from schottky_bayes.posterior.least_misfit import LEAST_MISFIT
 from schottky_bayes.posterior.observations import BRANCHES, Observations
 from schottky_bayes.posterior.optimise.least_squares import optimise
 from schottky_bayes.posterior.optimise.screen import Screen
-from schottky_bayes.workflow.search.screening import log_prior
+from schottky_bayes.posterior.shared_misfit import LEAST_SIZE
+from schottky_bayes.workflow.parallel import Failure, Workers
+from schottky_bayes.workflow.search.screening import Screened, log_prior
 
 _ROUNDS, _STEPS = 3, 25
-# A table of extracted values has no least misfit. This only keeps the ratio finite.
+# A part may show in one corner of a branch, so this share of its points is enough.
+_SHOWING = 0.05
+# A table of extracted values has no misfit. This only keeps the ratio finite.
 _OF_A_TABLE = 1e-6
 
 
-@dataclass(frozen=True, eq=False)
-class Refit:
-    residuals: Array
-    """On the screen's points, less what the thermometers explain."""
-    scores: Mapping[str, float]
-    """Log prior plus Laplace's log evidence on each part of the data, by that part's name."""
+class Refits:
+    """The closest fit of each contact to the screen's points, with no misfit integrated out."""
+
+    def __init__(self, screen: Screen, workers: Workers) -> None:
+        self._screen, self._workers = screen, workers
+        self._fits: dict[str, tuple[Array, Array] | Failure] = {}
+
+    def changes(self, best: Screened, others: Sequence[Screened]) -> dict[str, float]:
+        """How far the curves of each other contact lie from the best's, over the rms misfit.
+
+        The distance is an rms over the points of a branch that move most. It is NaN for a contact
+        that cannot be fitted.
+        """
+        new = {e.name: (self._screen, e) for e in (best, *others) if e.name not in self._fits}
+        self._fits.update(self._workers.each(_closest, new))
+        return {other.name: self._change(best.name, other.name) for other in others}
+
+    def _change(self, one: str, other: str) -> float:
+        first, second = self._fits[one], self._fits[other]
+        if isinstance(first, Failure) or isinstance(second, Failure):
+            return math.nan
+        points, ratios = self._screen.points, []
+        sizes = LEAST_SIZE | dict(points.common.misfit if points.common else {})
+        for code in np.unique(points.observations.branch):
+            squares = np.sort((first[1] - second[1])[points.observations.branch == code] ** 2)
+            largest = squares[-math.ceil(_SHOWING * len(squares)) :]
+            ratios.append(np.sqrt(largest.mean()) / sizes.get(BRANCHES[code], _OF_A_TABLE))
+        return float(np.max(ratios))
+
+    def on_parts(self, entries: Sequence[Screened]) -> dict[str, Mapping[str, float]]:
+        """For contacts that `changes` has fitted: the score on each part of the data, by name."""
+        tasks = {
+            entry.name: (self._screen, entry, fit[0])
+            for entry in entries
+            if not isinstance(fit := self._fits[entry.name], Failure)
+        }
+        outcomes = self._workers.each(_on_parts, tasks)
+        return {name: own for name, own in outcomes if not isinstance(own, Failure)}
 
 
-def refit(screen: Screen, name: str, values: Mapping[str, float], on_parts: bool) -> Refit:
-    """The closest fit of the contact `name` that least squares reaches from `values`."""
-    posterior = screen.posterior_of(contact_of(name))
-    # The ranking's allowance for a misfit would let the curves drift from the readings.
-    posterior = posterior.with_noise(posterior.noise)
-    u = optimise(posterior, screen.coordinates(posterior, values), _ROUNDS, _STEPS, rough=True).u
-    scores = {}
-    for words, kept in _parts(posterior.observations).items() if on_parts else ():
+def _closest(screen: Screen, entry: Screened) -> tuple[Array, Array]:
+    """The optimum, and its residuals less what the thermometers explain."""
+    posterior = screen.posterior_of(entry.contact).with_noise(screen.points.noise)
+    u = optimise(
+        posterior, screen.coordinates(posterior, entry.values), _ROUNDS, _STEPS, rough=True
+    ).u
+    return u, posterior.cleaned_residuals(u)
+
+
+def _on_parts(screen: Screen, entry: Screened, u: Array) -> dict[str, float]:
+    posterior, scores = screen.posterior_of(entry.contact), {}
+    for words, kept in _parts(posterior.observations).items():
         part = optimise(posterior.subset(np.flatnonzero(kept)), u, _ROUNDS, _STEPS, rough=True)
-        scores[words] = part.log_mass + log_prior(name)
-    return Refit(posterior.cleaned_residuals(u), scores)
+        scores[words] = part.log_mass + log_prior(entry.name)
+    return scores
 
 
 def _parts(data: Observations) -> dict[str, Mask]:
@@ -51,19 +89,3 @@ def _parts(data: Observations) -> dict[str, Mask]:
             return parts
     odd = np.arange(len(data)) % 2 == 0
     return {"on the odd points": odd, "on the even points": ~odd}
-
-
-def change_over_misfit(data: Observations, best: Refit, other: Refit) -> float:
-    """The rms distance between two fits over the misfit of the best, on the branch where that is
-    largest. The misfit is the rms residual, and at least the least misfit of the search.
-    """
-    ratios = []
-    for code in np.unique(data.branch):
-        own = data.branch == code
-        misfit = max(_rms(best.residuals[own]), LEAST_MISFIT.get(BRANCHES[code], _OF_A_TABLE))
-        ratios.append(_rms(other.residuals[own] - best.residuals[own]) / misfit)
-    return float(np.max(ratios))
-
-
-def _rms(values: Array) -> float:
-    return float(np.sqrt(np.mean(values**2)))

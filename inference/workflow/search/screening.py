@@ -15,7 +15,6 @@ from schottky_bayes.physics.model import Model
 from schottky_bayes.posterior.likelihood import SAMPLING_TOLERANCE
 from schottky_bayes.posterior.optimise.guesses import BarrierLine
 from schottky_bayes.posterior.optimise.screen import Screen, Trial
-from schottky_bayes.posterior.shared_misfit import ErrorModel
 from schottky_bayes.workflow.search.scope import ODDS_OF_A_COMPONENT
 
 
@@ -42,7 +41,6 @@ class Screened:
     log_evidence: float
     """Laplace's approximation."""
     rms: Mapping[str, float]
-    sway: Array
     line: BarrierLine | None
 
     @property
@@ -85,19 +83,17 @@ def prospects(
     return found
 
 
-def screened(
-    screen: Screen, prospect: Prospect, effort: int, worth: float, errors: ErrorModel | None
-) -> Screened | None:
+def screened(screen: Screen, prospect: Prospect, effort: int, worth: float) -> Screened | None:
     posterior = screen.posterior_of(contact_of(prospect.name))
     if prospect.starts:
         trials = screen.followed(posterior, prospect.starts[:effort], 1, worth)
     else:
         trials = screen.trials(posterior, prospect.known, effort, prospect.line, worth)
-    return _summary(prospect.name, trials[0], errors) if trials else None
+    return _summary(prospect.name, trials[0]) if trials else None
 
 
-def _summary(name: str, trial: Trial, errors: ErrorModel | None) -> Screened:
-    posterior, u = trial.posterior.with_noise(trial.posterior.noise), trial.optimum.u
+def _summary(name: str, trial: Trial) -> Screened:
+    posterior, u = trial.posterior, trial.optimum.u
     x, gaussian = posterior.layout.constrained(u), posterior.gaussian
     residual, weights = posterior.residuals(x[None], SAMPLING_TOLERANCE)[0], posterior.noise.weights
     squares = np.bincount(
@@ -110,6 +106,5 @@ def _summary(name: str, trial: Trial, errors: ErrorModel | None) -> Screened:
         u,
         trial.optimum.log_mass,
         dict(zip(posterior.observations.branches, rms.tolist(), strict=True)),
-        np.empty(0) if errors is None else errors.sway(posterior, u),
         BarrierLine.of(posterior, u),
     )

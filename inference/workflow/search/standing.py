@@ -6,6 +6,7 @@ be very probable. A part is established only if it passes every test here.
 
 import math
 from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
 
 from schottky_bayes.estimate import Estimate
 from schottky_bayes.findings import listed
@@ -13,51 +14,36 @@ from schottky_bayes.physics.component import Component
 from schottky_bayes.physics.contact import Contact
 from schottky_bayes.physics.model import Model
 from schottky_bayes.physics.registry import own_parameters
-from schottky_bayes.posterior.optimise.screen import Screen
 from schottky_bayes.results.fit_result import FitResult
 from schottky_bayes.results.standing import Assessment, Outcome
-from schottky_bayes.workflow.parallel import Failure, Workers
 from schottky_bayes.workflow.search.answer import SURE, chance_of_any
-from schottky_bayes.workflow.search.rivalry import Refit, change_over_misfit, refit
+from schottky_bayes.workflow.search.rivalry import Refits
 from schottky_bayes.workflow.search.screening import Screened
 
 
 def assessed(
-    screen: Screen,
-    tried: Sequence[Screened],
-    chances: Mapping[str, float],
-    fit: FitResult,
-    workers: Workers,
+    refits: Refits, tried: Sequence[Screened], chances: Mapping[str, float], fit: FitResult
 ) -> tuple[Assessment, ...]:
     """`fit` is that of the best contact, and `tried` is in the order of the ranking."""
     best = next(entry for entry in tried if entry.name == fit.model)
-    contact = best.contact
+    contact, known = best.contact, {entry.name: entry for entry in tried}
     names = list(dict.fromkeys(best.name.split("+")))
     rivals = {name: _nearest_rival(name, contact, tried) for name in names}
     smaller = {name: _without(contact, name) for name in names[1:]}
-    known = {entry.name: entry.values for entry in tried}
-    on_parts = dict.fromkeys([best.name, *(rival.name for rival in rivals.values() if rival)])
-    tasks = {
-        name: (screen, name, known.get(name, best.values), name in on_parts)
-        for name in (*on_parts, *smaller.values())
-    }
-    refits = {name: own for name, own in workers.each(refit, tasks) if not isinstance(own, Failure)}
-    data = screen.posterior_of(contact).observations
-
-    def change(name: str) -> float:
-        if not {best.name, name} <= set(refits):
-            return math.nan
-        return change_over_misfit(data, refits[best.name], refits[name])
+    opposed = list(filter(None, rivals.values()))
+    reduced = (known.get(name) or replace(best, name=name) for name in smaller.values())
+    changes = refits.changes(best, [*opposed, *reduced])
+    scores = refits.on_parts([best, *opposed])
 
     def outcomes(name: str) -> Iterator[Outcome]:
         if name in smaller:
-            yield _needed(change(smaller[name]))
+            yield _needed(changes[smaller[name]])
         if (rival := rivals[name]) is None:
             yield Outcome("probable", None, "no contact without it was tried")
         else:
             yield _probable(chance_of_any(chances, [name]))
-            yield _distinct(rival.name, best.name, change(rival.name))
-            yield _robust(refits.get(best.name), refits.get(rival.name))
+            yield _distinct(rival.name, best.name, changes[rival.name])
+            yield _robust(scores.get(best.name), scores.get(rival.name))
         copies = [part for part in contact.parts if part.name.split()[0] == name]
         yield _measured(copies, fit)
         yield _physical(copies, fit)
@@ -103,15 +89,13 @@ def _distinct(rival: str, best: str, change: float) -> Outcome:
     return Outcome("distinct", True, f"{named} moves the curves by {change:.1f} times the misfit")
 
 
-def _robust(best: Refit | None, rival: Refit | None) -> Outcome:
+def _robust(best: Mapping[str, float] | None, rival: Mapping[str, float] | None) -> Outcome:
     if best is None or rival is None:
         return Outcome("robust", None, "parts of the data could not be fitted")
     odds = math.log(SURE / (1 - SURE))
-    if lost := [
-        part for part, score in best.scores.items() if not score > rival.scores[part] + odds
-    ]:
+    if lost := [part for part, score in best.items() if not score > rival[part] + odds]:
         return Outcome("robust", False, f"it does not beat its rival clearly {listed(lost)}")
-    return Outcome("robust", True, f"it beats its rival {listed(best.scores)}")
+    return Outcome("robust", True, f"it beats its rival {listed(best)}")
 
 
 def _estimates(name: str, fit: FitResult) -> dict[str, Estimate]:

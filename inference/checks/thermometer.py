@@ -1,0 +1,86 @@
+"""Find a curve whose stated temperature is wrong, before a mechanism is invented to explain it."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from schottky_bayes.arrays import Array
+from schottky_bayes.findings import Finding
+from schottky_bayes.posterior.likelihood import Posterior
+from schottky_bayes.posterior.noise import Noise
+from schottky_bayes.posterior.optimise.least_squares import optimise
+from schottky_bayes.posterior.optimise.screen import thinned
+from schottky_bayes.posterior.problem import Problem
+
+MISLABELLED = "mislabelled-temperature"
+_FEWEST_TEMPERATURES = 3
+# One other temperature must take away this share of the sum of squares.
+_EXPLAINED = 0.85
+# The temperature must be off by this many of the thermometer's standard deviations, and by 1 K.
+_FAR = 5.0
+_ROUNDS = 3
+
+
+@dataclass(frozen=True)
+class Mislabel:
+    stated: float
+    actual: float
+    """Both in K."""
+    rms: float
+    """The residual of all the curves once that one is given its actual temperature."""
+
+    @property
+    def finding(self) -> Finding:
+        return Finding(
+            MISLABELLED,
+            f"The curve labelled {self.stated:g} K agrees with the others if it was measured at "
+            f"{self.actual:.0f} K.",
+            "Check that temperature, and correct it in the file.",
+            values={"stated": self.stated, "actual": self.actual},
+        )
+
+
+def mislabelled(problem: Problem, u: Array) -> Mislabel | None:
+    """The one temperature that explains nearly all that the fit at `u` misses, if there is one."""
+    points = thinned(problem)
+    temperatures = np.unique(points.temperature[points.floor > 0])
+    separate = any(unknown.temperature for unknown in problem.posterior.layout.unknowns)
+    if separate or len(temperatures) < _FEWEST_TEMPERATURES:
+        return None
+    posterior = problem.posterior.on(points, Noise.independent(len(points)))
+    curves = points.temperature == temperatures[:, None]
+    errors, shares = _temperature_errors(posterior, u, curves)
+    worst, before = int(np.argmax(shares)), _rms(posterior, u)
+    if not shares[worst] > _EXPLAINED**2:
+        return None
+    stated, error = float(temperatures[worst]), float(errors[worst])
+    for _ in range(_ROUNDS):
+        if not abs(error) < stated / 2:
+            return None
+        moved = replace(points, temperature=points.temperature + error * curves[worst])
+        posterior = posterior.on(moved, posterior.noise)
+        u = optimise(posterior, u, 3, 25, rough=True).u
+        error += float(_temperature_errors(posterior, u, curves[[worst]])[0][0])
+    after, is_far = _rms(posterior, u), abs(error) > max(_FAR * problem.settings.thermometer, 1.0)
+    mended = after**2 < (1 - _EXPLAINED) * before**2
+    return Mislabel(stated, stated + error, after) if is_far and mended else None
+
+
+def _rms(posterior: Posterior, u: Array) -> float:
+    return float(np.sqrt(np.mean(posterior.cleaned_residuals(u) ** 2)))
+
+
+def _temperature_errors(posterior: Posterior, u: Array, curves: Array) -> tuple[Array, Array]:
+    """For each mask in `curves`: the error in K that best explains the residuals, to first order,
+    and the share of their sum of squares that it takes away.
+    """
+    x, size = posterior.layout.constrained(u), posterior.layout.physical
+    residual, slopes = posterior.linearised(u)
+    rows = np.vstack([np.nan_to_num(residual), curves * posterior.thermal_shift(x, 1.0), slopes])
+    white = np.pad(posterior.gaussian.whitened(rows, posterior.scales(x)), ((0, 0), (0, size)))
+    white[0, -size:], white[-size:, -size:] = -u[:size], np.eye(size)
+    basis = np.linalg.qr(white[-size:].T)[0]
+    left, *warmings = white[:-size] - white[:-size] @ basis @ basis.T
+    squares = np.sum(np.square(warmings), axis=1) + 1e-300
+    errors = np.array(warmings) @ left / squares
+    return errors, errors**2 * squares / (left @ left)

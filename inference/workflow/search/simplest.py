@@ -1,0 +1,42 @@
+"""Make the best contact the simplest that describes the data, and not merely the closest."""
+
+from dataclasses import replace
+
+from schottky_bayes.workflow.search.exploring import Explorer
+from schottky_bayes.workflow.search.rivalry import Refits
+from schottky_bayes.workflow.search.screening import Screened
+from schottky_bayes.workflow.search.trimming import misfit_of
+
+_MOST_SET_ASIDE = 8
+
+
+def choose_simplest(explorer: Explorer, refits: Refits, closest: Screened) -> None:
+    """Set aside each leader that does not describe the data, or that has a part it does not need.
+
+    The ranking lets the shared misfit stand in for small parts, so a leader may miss the readings
+    by more than is tolerated. A part that moves the curves by less than that misfit earns no
+    evidence.
+    """
+    problem, found = explorer.screen.problem, explorer.found
+    if misfit_of(problem, [closest]) > 1:
+        return
+    failed: set[str] = set()
+    for _ in range(_MOST_SET_ASIDE):
+        best = explorer.ranked[0]
+        if len(found) > 1 and best.name != closest.name and misfit_of(problem, [best]) > 1:
+            failed.add(found.pop(best.name).name)
+            continue
+        smaller = [own for own in explorer.drops(best) if own.name not in failed]
+        explorer.fit(own for own in smaller if own.name not in found)
+        if explorer.ranked[0] is not best:
+            continue
+        changes = refits.changes(best, [found[own.name] for own in smaller if own.name in found])
+        if not (idle := [name for name, change in changes.items() if change <= 1]):
+            return
+        gain = best.log_evidence - found[min(idle, key=changes.__getitem__)].log_evidence
+        for name, entry in found.items():
+            if set(name.split("+")) >= set(best.name.split("+")):
+                found[name] = replace(entry, log_evidence=entry.log_evidence - gain)
+    if misfit_of(problem, explorer.ranked[:1]) > 1 and closest.name in found:
+        for entry in explorer.ranked[: explorer.ranked.index(found[closest.name])]:
+            del found[entry.name]
