@@ -10,7 +10,7 @@ from schottky_bayes.findings import Finding
 from schottky_bayes.physics.constants import name_at
 from schottky_bayes.posterior.layout import Layout
 from schottky_bayes.posterior.optimise.start import Start
-from schottky_bayes.posterior.shared_misfit import shapes, shifts
+from schottky_bayes.posterior.shared_misfit import added_covariance
 from schottky_bayes.spelling import literal
 
 OTHER_PRIORS = "other priors"
@@ -68,12 +68,14 @@ def _covariances(start: Start) -> tuple[Array, dict[str, Array]]:
     with_thermometer, without = (
         np.linalg.inv(own.quadratic(u)[1][:size, :size]) for own in (posterior, exact)
     )
-    misfit = shifts(posterior, u, shapes(posterior, u, start.misfit))
+    misfit = added_covariance(posterior, u, start.misfit)[:size, :size]
     # The priors give the square of each covariance. The rest is from the data.
     noise = without - without @ without
+    # Weights below 1 come from smooth residuals, which more averaging would not remove.
+    white = float(start.posterior.noise.weights.mean()) if start.misfit else 1.0
     return with_thermometer, {
-        "noise": noise,
-        "misfit": misfit.T @ misfit,
+        "noise": white * noise,
+        "misfit": misfit + (1 - white) * noise,
         "thermometer": with_thermometer - with_thermometer @ with_thermometer - noise,
     }
 

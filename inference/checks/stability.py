@@ -13,7 +13,7 @@ from schottky_bayes.posterior.noise import branch_weights
 from schottky_bayes.posterior.observations import BRANCHES
 from schottky_bayes.posterior.optimise.least_squares import optimise
 from schottky_bayes.posterior.optimise.start import Start
-from schottky_bayes.posterior.shared_misfit import shapes, shifts
+from schottky_bayes.posterior.shared_misfit import added_covariance
 from schottky_bayes.priors.parameters import CONSTANTS
 
 _FALSE_ALARMS = 0.01
@@ -25,8 +25,8 @@ _NODES = 22
 
 def stability_findings(start: Start, best: Array, *, pooled: bool) -> list[Finding]:
     """`pooled` says that the curves of each branch share one weight."""
-    misfit = shapes(start.sampled, best, start.misfit)
-    allowed = np.sum(shifts(start.sampled, best, misfit) ** 2, axis=0)
+    added = added_covariance(start.sampled, best, start.misfit)
+    allowed = np.diag(added)[: start.sampled.layout.physical]
     # A misfit between the halves lowers a shared weight so far that no shift would show.
     reweigh = pooled and start.posterior.noise.weights.mean() < _ALL_COUNT
     posterior = start.posterior if reweigh else start.sampled

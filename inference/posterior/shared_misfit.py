@@ -74,7 +74,7 @@ def misfit_sizes(posterior: Posterior, u: Array) -> dict[str, float]:
     sizes = {}
     for branch in (name for name in nodes.observations.branches if name in LEAST_SIZE):
         unit = shapes(nodes, u, {branch: 1.0})
-        left = nodes.gaussian.less_thermometer(unit - shifts(nodes, u, unit) @ slopes, scales)
+        left = nodes.gaussian.less_thermometer(unit - _shifts(nodes, u, unit) @ slopes, scales)
         own = nodes.observations.branch == BRANCHES.index(branch)
         share = np.average(np.sum(left[:, own] ** 2, axis=0), weights=nodes.noise.weights[own])
         variance = seen[branch] / max(share, MOST_HIDDEN**-2) + LEAST_SIZE[branch] ** 2
@@ -82,13 +82,19 @@ def misfit_sizes(posterior: Posterior, u: Array) -> dict[str, float]:
     return sizes
 
 
-def shifts(posterior: Posterior, u: Array, changes: Array) -> Array:
+def _shifts(posterior: Posterior, u: Array, changes: Array) -> Array:
     """How far each row of changes to the readings would move the optimum `u`, to first order."""
     scales = posterior.scales(posterior.layout.constrained(u))
     basis, inverse = _factors(posterior, u, scales)
     return np.asarray(
         posterior.gaussian.whitened(changes, scales) @ basis[: -len(inverse)] @ inverse
     )
+
+
+def added_covariance(posterior: Posterior, u: Array, sizes: Mapping[str, float]) -> Array:
+    """What the misfit adds to the covariance of all the coordinates, to first order."""
+    moves = _shifts(posterior, u, shapes(posterior, u, sizes))
+    return np.pad(moves.T @ moves, (0, len(u) - posterior.layout.physical))
 
 
 def _factors(posterior: Posterior, u: Array, scales: Array) -> tuple[Array, Array]:

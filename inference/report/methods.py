@@ -16,12 +16,12 @@ from schottky_bayes.physics.model import Model
 from schottky_bayes.physics.registry import all_parts
 from schottky_bayes.plotting.fit_charts import kinds_of
 from schottky_bayes.posterior.observations import BRANCH_NAMES
+from schottky_bayes.posterior.shared_misfit import LEAST_SIZE, LENGTH
 from schottky_bayes.results.answer import Answer
 from schottky_bayes.results.comparison import Comparison, Search, best_fit
 from schottky_bayes.results.fit_result import FitResult
 from schottky_bayes.workflow.search.answer import SURE
 from schottky_bayes.workflow.search.scope import MOST_COMPONENTS, ODDS_OF_A_COMPONENT
-from schottky_bayes.posterior.shared_misfit import LEAST_SIZE, LENGTH
 
 _ALL = 1000
 
@@ -111,14 +111,14 @@ def _common_errors(fit: FitResult) -> str:
         return ""
     if _is_earlier_method(fit):
         return (
-            "All had the weights of the closest fit, and the probabilities were averaged over random "
-            "realisations of the misfit that the curves share. "
+            "All had the weights of the closest fit, and the probabilities were averaged over "
+            "random realisations of the misfit that the curves share. "
         )
     if noise == "correlated":
         return "The evidences were taken under the weights of the closest fit. "
     return (
-        "The evidences were taken under the weights, the noise scales and the misfit of the closest "
-        "fit, with that misfit integrated out in Laplace's approximation. "
+        "The evidences were taken under the weights, the noise scales and the misfit of the "
+        "closest fit, with that misfit integrated out in Laplace's approximation. "
     )
 
 

@@ -18,6 +18,11 @@ def _arviz() -> Any:
     return arviz
 
 
+def preload() -> None:
+    """Import it now, while there is time to spare."""
+    _arviz()
+
+
 def _is_legacy() -> bool:
     return str(_arviz().__version__).startswith("0.")
 
@@ -42,7 +47,10 @@ def diagnostics(chains: Array) -> tuple[float, float]:
     arviz = _arviz()
     with warnings.catch_warnings(), np.errstate(all="ignore"):
         warnings.simplefilter("ignore")  # a short or stuck run is reported as not converged
-        sizes = arviz.ess(chains, method="bulk"), arviz.ess(chains, method="tail", prob=(0.05, 0.95))
+        sizes = (
+            arviz.ess(chains, method="bulk"),
+            arviz.ess(chains, method="tail", prob=(0.05, 0.95)),
+        )
         return float(arviz.rhat(chains, method="rank")), float(np.min(sizes))
 
 

@@ -36,7 +36,7 @@ from schottky_bayes.sampling.weights import normalised
 from schottky_bayes.spelling import option
 from schottky_bayes.workflow.candidates import build_problems
 from schottky_bayes.workflow.checkpoint import NO_CHECKPOINT, Checkpoint, fingerprint
-from schottky_bayes.workflow.fit import sampled_fit
+from schottky_bayes.workflow.fit import sampled_fit, with_diagnostics
 from schottky_bayes.workflow.parallel import Failure, Workers, job_count
 from schottky_bayes.workflow.refits import PRIOR_FACTOR, Refits, left_out_by_laplace, pointwise_loo
 from schottky_bayes.workflow.study import Study
@@ -87,8 +87,8 @@ def compare_problems(
         }
         try:
             for name, entry in _each(parallel, _enter, tasks, failed, "Fitting models", progress):
-                entries[name] = entry
-                checkpoint.keep(keys[name], vars(entry))
+                entries[name] = replace(entry, fit=with_diagnostics(entry.fit))
+                checkpoint.keep(keys[name], vars(entries[name]))
                 if entry.fit.state.interrupted:
                     raise KeyboardInterrupt
         except KeyboardInterrupt:

@@ -26,11 +26,12 @@ from schottky_bayes.posterior.optimise.start import (
 )
 from schottky_bayes.posterior.problem import Problem, build_problem
 from schottky_bayes.posterior.settings import Settings
-from schottky_bayes.posterior.shared_misfit import carried
+from schottky_bayes.posterior.shared_misfit import added_covariance, carried
 from schottky_bayes.progress import progress_bar
 from schottky_bayes.results.fit_result import FitResult
 from schottky_bayes.results.state import FitState
 from schottky_bayes.results.status import marked
+from schottky_bayes.sampling.arviz_bridge import diagnostics
 from schottky_bayes.sampling.driver import Progress, Run, sample, silent
 from schottky_bayes.sampling.ensembles import ENSEMBLES
 from schottky_bayes.sampling.evidence import Evidence, evidence_of
@@ -41,10 +42,10 @@ from schottky_bayes.spelling import option
 from schottky_bayes.workflow.derived import derived_draws, profiles
 from schottky_bayes.workflow.measuring import measured_again
 from schottky_bayes.workflow.study import Study
-from schottky_bayes.sampling.arviz_bridge import diagnostics
 
 _CHECKED_DRAWS = 160
-# An error of this size in the log density moves the posterior by at most as many deviations.
+_FEWEST_KEPT = 2000
+# How far the few nodes may move any parameter, in standard deviations.
 _NODE_ERROR = 0.35
 _PACKAGES = ("schottky-bayes", "numpy", "scipy", "emcee", "arviz", "corner", "matplotlib")
 
@@ -102,17 +103,33 @@ def faithful_run(
     """
     run = run_sampler(problem, start, rng, progress)
     fine = start.sampled if run.interrupted else on_fine_nodes(start)
-    errors = np.zeros(1)
+    errors, moved = np.zeros(1), 0.0
     if fine is not start.sampled:
         draws = evenly(run.draws.reshape(-1, run.draws.shape[-1]), _CHECKED_DRAWS)
         errors = fine.log_density(draws) - start.sampled.log_density(draws)
-        errors = errors[np.isfinite(errors)]
-    if not errors.size or errors.std() > _NODE_ERROR:
+        draws, errors = draws[np.isfinite(errors)], errors[np.isfinite(errors)]
+        moved = _largest_shift(start, draws, errors) if errors.size else np.inf
+    if moved > _NODE_ERROR:
         start, errors = refitted(start, fine), np.zeros(1)
         run = run_sampler(problem, start, rng, progress)
     evidence = evidence_of(run, start.sampled.log_density, rng)
     correction = float(log_sum_exp(errors) - np.log(errors.size))
-    return start, run, replace(evidence, value=evidence.value + correction)
+    error = float(np.hypot(evidence.error, errors.std() / np.sqrt(errors.size)))
+    return start, run, replace(evidence, value=evidence.value + correction, error=error)
+
+
+def _largest_shift(start: Start, draws: Array, errors: Array) -> float:
+    """How far these errors of the log density move any coordinate, in standard deviations."""
+    added = np.diag(added_covariance(start.sampled, start.best.u, start.misfit))
+    shifts = (errors - errors.mean()) @ draws / len(draws)
+    return float(np.max(np.abs(shifts) / np.sqrt(draws.var(axis=0) + added + 1e-300)))
+
+
+def _thinned(run: Run, ess: int) -> Run:
+    """Further draws would add little, and each costs a few evaluations to carry the misfit."""
+    length = run.draws.shape[1]
+    kept = evenly(np.arange(length), min(length, max(_FEWEST_KEPT, 5 * ess) // ENSEMBLES))
+    return replace(run, draws=run.draws[:, kept], log_density=run.log_density[:, kept])
 
 
 def sample_posterior(
@@ -123,7 +140,16 @@ def sample_posterior(
     measured: Measurements | None = None,
 ) -> FitResult:
     """`measured` only saves time, where those numbers are already known."""
-    return sampled_fit(problem, start, command, progress, measured)[0]
+    return with_diagnostics(sampled_fit(problem, start, command, progress, measured)[0])
+
+
+def with_diagnostics(fit: FitResult) -> FitResult:
+    """With arviz's R-hat and ESS. That import is slow, so workers leave this to their parent."""
+    parameters = {}
+    for name, estimate in fit.parameters.items():
+        r_hat, ess = diagnostics(fit.draws[name])
+        parameters[name] = replace(estimate, r_hat=r_hat, ess=ess)
+    return replace(fit, parameters=parameters)
 
 
 def sampled_fit(
@@ -133,18 +159,19 @@ def sampled_fit(
     progress: Progress = silent,
     measured: Measurements | None = None,
 ) -> tuple[FitResult, Array]:
-    """The result, and the sampler's coordinates before the shared misfit was carried to them."""
+    """The result without its diagnostics, and the draws before the misfit was carried to them."""
     measured = measured or measured_again(problem.data, problem.settings)
     posterior, layout = start.posterior, start.posterior.layout
     rng = np.random.default_rng(problem.settings.seed)
     start, run, evidence = faithful_run(problem, start, rng, progress)
     progress("Checking", 1.0)
     best = _mode(start, run)
+    run = _thinned(run, problem.settings.ess) if start.misfit else run
     shape = run.log_density.shape
     u = carried(start.sampled, best, run.draws.reshape(-1, len(best)), start.misfit, rng)
     x = layout.constrained(u)
     parameters = {
-        unknown.name: estimate_of(x[:, i], unknown.unit, *diagnostics(x[:, i].reshape(shape)))
+        unknown.name: estimate_of(x[:, i], unknown.unit)
         for i, unknown in enumerate(layout.unknowns)
     }
     derived = derived_draws(posterior, x, measured)

@@ -8,14 +8,13 @@ from schottky_bayes.checks.misfit import check_misfit, misfit_findings
 from schottky_bayes.estimate import Estimate
 from schottky_bayes.posterior.optimise.start import Start
 from schottky_bayes.posterior.problem import Problem
-from schottky_bayes.posterior.shared_misfit import shapes, shifts
+from schottky_bayes.posterior.shared_misfit import added_covariance
 from schottky_bayes.results.quick_fit import QuickFit
 
 
 def quick_result(problem: Problem, start: Start) -> QuickFit:
     layout, best = start.posterior.layout, start.best
-    moves = shifts(start.sampled, best.u, shapes(start.sampled, best.u, start.misfit))
-    covariance = best.covariance + np.pad(moves.T @ moves, (0, len(best.u) - layout.physical))
+    covariance = best.covariance + added_covariance(start.sampled, best.u, start.misfit)
     spread = np.sqrt(np.diag(covariance))
     lower, mode, upper = layout.constrained(best.u + np.outer(ndtri(QUANTILES), spread)).tolist()
     slopes = np.exp([s.prior.log_jacobian(u) for s, u in zip(layout.unknowns, best.u, strict=True)])

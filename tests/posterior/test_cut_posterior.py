@@ -3,7 +3,6 @@
 Nothing below `Plain` uses the package's physics, likelihood, optimiser or sampler.
 """
 
-
 import numpy as np
 import pytest
 from scipy import constants, optimize, special, stats

@@ -14,7 +14,7 @@ from schottky_bayes.posterior.noise import branch_weights, curve_weights
 from schottky_bayes.posterior.optimise.least_squares import Optimum, optimise
 from schottky_bayes.posterior.optimise.screen import Screen
 from schottky_bayes.posterior.problem import Problem
-from schottky_bayes.posterior.shared_misfit import misfit_sizes
+from schottky_bayes.posterior.shared_misfit import added_covariance, misfit_sizes
 from schottky_bayes.spelling import command, option
 
 _MOST_MODES = 4
@@ -55,13 +55,12 @@ def find_start(problem: Problem) -> Start:
 def start_from(problem: Problem, points: Sequence[Array]) -> Start:
     """The start from rough optima, best first."""
     posterior, weighed_at = weighed(problem, points[0])
-    start = _frozen(posterior, [weighed_at.u, *points[1:]])
+    start = _frozen(problem, posterior, [weighed_at.u, *points[1:]])
     if not weighed_at.is_near(start.best):
         # Another optimum leads under those weights, so its residuals must set them.
         posterior, weighed_at = weighed(problem, start.best.u)
-        start = _frozen(posterior, [weighed_at.u, *(mode.u for mode in start.modes[1:])])
-    shared = problem.settings.noise == "shared"
-    return replace(start, misfit=misfit_sizes(posterior, start.best.u)) if shared else start
+        start = _frozen(problem, posterior, [weighed_at.u, *(mode.u for mode in start.modes[1:])])
+    return start
 
 
 def on_fine_nodes(start: Start) -> Posterior:
@@ -102,15 +101,16 @@ def weighed(problem: Problem, u: Array) -> tuple[Posterior, Optimum]:
     return posterior, optimum
 
 
-def _frozen(posterior: Posterior, points: Sequence[Array]) -> Start:
+def _frozen(problem: Problem, posterior: Posterior, points: Sequence[Array]) -> Start:
     fine = condensed(posterior, points[0])
     first = optimise(fine, points[0])
-    coarse = coarsest(posterior, fine, first.u)
+    misfit = misfit_sizes(posterior, first.u) if problem.settings.noise == "shared" else {}
+    coarse = coarsest(posterior, fine, first.u, np.diag(added_covariance(fine, first.u, misfit)))
     modes = _heaviest(
         [optimise(coarse, first.u), *(optimise(coarse, u, rounds=4, steps=30) for u in points[1:])]
     )
     typical = coarse.residuals(coarse.layout.constrained(modes[0].u)[None])[0]
-    return Start(posterior, replace(coarse, typical=typical), modes, {})
+    return Start(posterior, replace(coarse, typical=typical), modes, misfit)
 
 
 def _heaviest(optima: Iterable[Optimum]) -> tuple[Optimum, ...]:

@@ -5,7 +5,6 @@ added to the best contacts of other barrier models.
 """
 
 import math
-import os
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import TypeAlias
@@ -24,15 +23,12 @@ from schottky_bayes.workflow.search.screening import (
     screened,
 )
 
-_K = dict(beam=2, add=3, swap=3, stand=2, second=1, law=1, shunt=1, wbeam=2) | eval(
-    os.environ.get("K", "{}")
-)
 # How many barrier models get further components in a round, and how many of those are fitted.
-_BEAM, _ADDED = _K["beam"], _K["add"]
+_BEAM, _ADDED = 2, 3
 # How many other barrier models are tried under the best contact while it grows.
-_SWAPPED = _K["swap"]
+_SWAPPED = 3
 # How many components are fitted in the place of each one of the best contact.
-_STAND_INS = _K["stand"]
+_STAND_INS = 2
 # A round must raise the best score by this much for another to follow.
 _PROGRESS = 4.0
 # A contact that stays this far below the best after a few steps is fitted no further.
@@ -102,14 +98,12 @@ class Explorer:
             if best.name in visited:
                 break
             worth = best.log_evidence - _HOPELESS
-            again = (
-                Prospect(best.name, values) for values in without_shunt(best.values) if _K["shunt"]
-            )
+            again = (Prospect(best.name, values) for values in without_shunt(best.values))
             self.fit([*self.drops(best), *again], worth=worth)
             if self.ranked[0].name != best.name:
                 continue
             best = self.ranked[0]
-            others = [e for e in self._leaders(_K["wbeam"]) if e.name not in (best.name, *visited)]
+            others = [e for e in self._leaders(_BEAM) if e.name not in (best.name, *visited)]
             visited.update(entry.name for entry in (best, *others))
             parents = [(e, e.contact, e.values) for e in (best, *others)]
             self.fit(
@@ -131,9 +125,7 @@ class Explorer:
 
         A barrier with a second contact fits early and well, and then blocks the true paths.
         """
-        single = [
-            e for e in self.ranked if not (_K["second"] and has_second_contact(e.contact.barrier))
-        ]
+        single = [e for e in self.ranked if not (has_second_contact(e.contact.barrier))]
         best: dict[str, Screened] = {}
         for entry in single or self.ranked:
             best.setdefault(entry.contact.barrier.name, entry)
@@ -188,7 +180,7 @@ class Explorer:
         contact = entry.contact
         # A law that bends the old barrier with temperature may only imitate the new one.
         for law in contact.named:
-            if _K["law"] and isinstance(law, TemperatureLaw) and {"phi_b", "n"} & set(law.acts_on):
+            if isinstance(law, TemperatureLaw) and {"phi_b", "n"} & set(law.acts_on):
                 contact = self._scope.changed(contact, drop=law.name) or contact
         others = [self._scope.changed(contact, barrier=name) for name in barriers]
         # A second contact takes the place of a path.

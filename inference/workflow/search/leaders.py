@@ -18,11 +18,12 @@ from schottky_bayes.posterior.problem import Problem
 from schottky_bayes.posterior.shared_misfit import carried
 from schottky_bayes.progress import Step
 from schottky_bayes.results.fit_result import FitResult
+from schottky_bayes.sampling import arviz_bridge
 from schottky_bayes.sampling.driver import Progress
 from schottky_bayes.sampling.population import likely
 from schottky_bayes.sampling.weights import normalised
 from schottky_bayes.workflow.checkpoint import Checkpoint, fingerprint
-from schottky_bayes.workflow.fit import sample_posterior, scattered_points
+from schottky_bayes.workflow.fit import sampled_fit, scattered_points, with_diagnostics
 from schottky_bayes.workflow.parallel import Failure, Workers
 from schottky_bayes.workflow.search import answer
 from schottky_bayes.workflow.search.screening import Screened
@@ -125,12 +126,14 @@ def _posteriors(
             command = job.command if entry.name in caps else None
             tasks[entry.name] = own, entry.u, command, job.measured
     job.progress(Step(f"Sampling {listed(caps)}", entries[0].name), 0.7)
-    for name, outcome in job.workers.each(_posterior_of, tasks):
+    for name, outcome in job.workers.each(_posterior_of, tasks, arviz_bridge.preload):
         if isinstance(outcome, FitResult):
             if outcome.state.interrupted:
                 raise KeyboardInterrupt
-            job.checkpoint.keep(keys[name], {"fit": outcome})
-        outcomes[name] = outcome
+            outcomes[name] = with_diagnostics(outcome)
+            job.checkpoint.keep(keys[name], {"fit": outcomes[name]})
+        else:
+            outcomes[name] = outcome
     return outcomes
 
 
@@ -140,7 +143,7 @@ def _posterior_of(
     """The whole fit, or without a command an approximation."""
     start = start_from(problem, [u])
     if command is not None:
-        return sample_posterior(problem, start, command, measured=measured)
+        return sampled_fit(problem, start, command, measured=measured)[0]
     rng = np.random.default_rng(problem.settings.seed)
     points = scattered_points(start, _APPROXIMATE_DRAWS, rng)
     points = points[likely(start.sampled.log_density(points), points.shape[1])]
