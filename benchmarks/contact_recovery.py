@@ -13,8 +13,10 @@ from devices import COMPONENTS, measure, random_contact, random_device, random_p
 from harness import MODELS, arguments, heading, percent, problem_of, row, run_trials, spread, stream
 
 import schottky_bayes as sb
+from schottky_bayes.arrays import evenly
 from schottky_bayes.posterior.optimise.least_squares import optimise
-from schottky_bayes.posterior.optimise.start import find_start, with_errors
+from schottky_bayes.posterior.optimise.start import find_start
+from schottky_bayes.posterior.shared_misfit import carried
 from schottky_bayes.priors.parameters import CONSTANTS
 from schottky_bayes.workflow.fit import faithful_run
 
@@ -50,12 +52,13 @@ def outcome(case, sampled, trial):
     shortfall = reference.log_density - max(mode.log_density for mode in start.modes)
     if not sampled:
         return shortfall, True, 0, []
-    _, run, _ = faithful_run(problem, with_errors(problem, start), rng)
+    _, run, _ = faithful_run(problem, start, rng)
     if shortfall >= 1 or not run.converged:
         print(
             f"{case} {trial}: {device.model}, {shortfall=:.1f}, {run.converged=}", file=sys.stderr
         )
-    draws = layout.constrained(run.draws.reshape(-1, len(values)))
+    u = evenly(run.draws.reshape(-1, len(values)), 1000)
+    draws = layout.constrained(carried(start.sampled, start.best.u, u, start.misfit, rng))
     lower, upper = np.quantile(draws, [0.025, 0.975], axis=0)
     # The true constants are drawn much as their priors say, so they would flatter.
     judged = [name in device.truth and name not in CONSTANTS for name in layout.names]

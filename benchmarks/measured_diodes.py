@@ -22,6 +22,7 @@ SIC, SI = "--material n-4H-SiC", "--material n-Si"
 DIODES = {
     "ga2o3": ("ga2o3-jvt.xlsx", "--material n-Ga2O3 --doping 2.6e17", 3e-9),
     "pt-sic": ("pt-sic/iv.csv", f"{SIC} --diameter 400um --doping 1e16", 2e-8),
+    "cr-sic": ("cr-sic/iv.csv", f"{SIC} --diameter 400um --doping 1e16", 2e-8),
     "wc-sic": ("wc-sic/iv.csv", f"{SIC} --doping 8e15", 2e-8),
     "ni-sic": ("ni-sic-implanted/iv.csv", f"{SIC} --doping 1.97e19", 1e-7),
     "ru-psi": ("ru-psi/iv.csv", "--material p-Si --temperature 300", 1e-9),

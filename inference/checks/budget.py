@@ -10,7 +10,7 @@ from schottky_bayes.findings import Finding
 from schottky_bayes.physics.constants import name_at
 from schottky_bayes.posterior.layout import Layout
 from schottky_bayes.posterior.optimise.start import Start
-from schottky_bayes.posterior.shared_misfit import added_covariance
+from schottky_bayes.posterior.shared_misfit import added_covariance, loosened
 from schottky_bayes.spelling import literal
 
 OTHER_PRIORS = "other priors"
@@ -71,8 +71,9 @@ def _covariances(start: Start) -> tuple[Array, dict[str, Array]]:
     misfit = added_covariance(posterior, u, start.misfit)[:size, :size]
     # The priors give the square of each covariance. The rest is from the data.
     noise = without - without @ without
-    # Weights below 1 come from smooth residuals, which more averaging would not remove.
-    white = float(start.posterior.noise.weights.mean()) if start.misfit else 1.0
+    # Whatever lowers a point's weight is misfit, which more averaging would not remove.
+    whole = loosened(start.posterior, start.closest.u, start.misfit).noise
+    white = 1.0 if whole.loosened is None else float(np.mean(whole.weights * whole.loosened[:, 0]))
     return with_thermometer, {
         "noise": white * noise,
         "misfit": misfit + (1 - white) * noise,

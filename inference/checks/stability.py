@@ -26,10 +26,10 @@ _NODES = 22
 def stability_findings(start: Start, best: Array, *, pooled: bool) -> list[Finding]:
     """`pooled` says that the curves of each branch share one weight."""
     added = added_covariance(start.sampled, best, start.misfit)
-    allowed = np.diag(added)[: start.sampled.layout.physical]
+    allowed = np.diag(start.best.covariance + added)[: start.sampled.layout.physical] * pooled
     # A misfit between the halves lowers a shared weight so far that no shift would show.
     reweigh = pooled and start.posterior.noise.weights.mean() < _ALL_COUNT
-    posterior = start.posterior if reweigh else start.sampled
+    posterior = start.posterior if reweigh else start.sampled.tight
     findings = []
     for words, mend, first, second in _splits(posterior):
         if min(first.sum(), second.sum()) < _FEWEST_POINTS:

@@ -14,7 +14,7 @@ from schottky_bayes.arrays import Array
 from schottky_bayes.posterior.condensing import condensed
 from schottky_bayes.posterior.likelihood import Posterior
 from schottky_bayes.posterior.noise import CommonErrors
-from schottky_bayes.posterior.shared_misfit import misfit_sizes, shapes
+from schottky_bayes.posterior.shared_misfit import loosened, misfit_sizes, shapes
 
 _NODES = (12, 32)
 _ALL_NODES = 330
@@ -27,7 +27,7 @@ def with_common_errors(closest: Posterior, u: Array, *, shared: bool) -> Posteri
     """
     count = int(np.clip(_ALL_NODES // len(closest.observations.segments), *_NODES))
     sizes = misfit_sizes(closest, u) if shared else {}
-    return _integrating(condensed(closest, u, count), u, sizes)
+    return _integrating(condensed(loosened(closest, u, sizes), u, count), u, sizes)
 
 
 def each_temperature_left_out(common: Posterior, u: Array) -> list[Posterior]:

@@ -117,6 +117,7 @@ def _on_nodes(posterior: Posterior, x: Array, residual: Array, most: int | Array
             (stretches.total(noise.weights) / (1 + split))[stretch],
             at_nodes(noise.thermal),
             np.column_stack([scatter, mean(np.log(data.slope))])[stretch],
+            None if noise.loosened is None else mean(noise.loosened.T).T[stretch],
         ),
     )
     return replace(on_nodes, typical=at_nodes(residual))

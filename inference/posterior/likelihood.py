@@ -41,6 +41,11 @@ class Posterior:
     def on(self, observations: Observations, noise: Noise) -> "Posterior":
         return replace(self, observations=observations, noise=noise, common=None, typical=None)
 
+    @property
+    def tight(self) -> "Posterior":
+        """The posterior with no allowance for a misfit."""
+        return self.with_noise(replace(self.noise, loosened=None))
+
     def like(self, other: "Posterior") -> "Posterior":
         """This contact on the points of the other, and under its errors."""
         return replace(other, contact=self.contact, layout=self.layout, typical=None)

@@ -90,6 +90,9 @@ class Noise:
     lumped: Array | None = None
     """For a point that stands for several: the mean square of their scatter about it, and the
     mean logarithm of their `slope`."""
+    loosened: Array | None = None
+    """The share of its weight with which a point pulls on the contact, and its squared residual in
+    the closest fit. The rest of its weight only tells the noise scale, through that residual."""
 
     @classmethod
     def independent(cls, size: int) -> "Noise":
@@ -140,13 +143,15 @@ class Gaussian:
         self._by_group = np.argsort(self._cell_group, kind="stable")
         self._group_starts = np.flatnonzero(np.diff(self._cell_group[self._by_group], prepend=-1))
         self._has_thermometer = bool(noise.thermal.any())
-        self._root_weights = np.sqrt(noise.weights)
-        self._weighted_thermal = noise.weights * noise.thermal
+        self._share, closest = (1.0, 0.0) if noise.loosened is None else noise.loosened.T
+        self._root_weights = np.sqrt(noise.weights * self._share)
+        self._weighted_thermal = noise.weights * self._share * noise.thermal
         self._cell_weight = self._cell_sums(noise.weights)
         self._cell_thermal = self._cell_sums(self._weighted_thermal * noise.thermal)
         self._scatter, log_slope = np.zeros(len(observations)), np.log(observations.slope)
         if noise.lumped is not None:
             self._scatter, log_slope = noise.lumped.T
+        self._scatter = self._share * self._scatter + (1 - self._share) * closest
         self._cell_scatter = self._cell_sums(noise.weights * self._scatter)
         self._log_jacobian = log_slope - _LOG_ROOT_2PI
         self._constant = float(noise.weights @ self._log_jacobian)
@@ -215,12 +220,7 @@ class Gaussian:
         """What each point adds to the sum of squares that sets its noise scale."""
         cleaned = self.less_thermometer(residuals, scales)
         cleaned = np.where(np.isfinite(cleaned), cleaned, 1e3)
-        return np.asarray(cleaned**2 + self._scatter)
-
-    def weighed(self, residuals: Array, scales: Array) -> Array:
-        """Residuals times the inverse of their covariance, without the shared misfit."""
-        precision = self._noise.weights * self._at_points(self._precision(scales))
-        return np.asarray(self.less_thermometer(residuals, scales) * precision)
+        return np.asarray(self._share * cleaned**2 + self._scatter)
 
     def less_thermometer(self, residuals: Array, scales: Array) -> Array:
         """Residuals after the most probable thermometer errors are taken out."""

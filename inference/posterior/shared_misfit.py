@@ -5,6 +5,7 @@ to the parameters afterwards. The manual's page on the misfit gives the equation
 """
 
 from collections.abc import Mapping
+from dataclasses import replace
 from functools import cache
 
 import numpy as np
@@ -12,7 +13,7 @@ import numpy as np
 from schottky_bayes.arrays import Array, evenly
 from schottky_bayes.posterior.condensing import condensed
 from schottky_bayes.posterior.likelihood import SAMPLING_TOLERANCE, Posterior
-from schottky_bayes.posterior.noise import smooth_variance
+from schottky_bayes.posterior.noise import STRETCHES, smooth_variance
 from schottky_bayes.posterior.observations import BRANCHES
 
 LEAST_SIZE = {"forward": 0.015, "reverse": 0.03, "cv": 0.0025, "rac": 0.01}
@@ -80,6 +81,25 @@ def misfit_sizes(posterior: Posterior, u: Array) -> dict[str, float]:
         variance = seen[branch] / max(share, MOST_HIDDEN**-2) + LEAST_SIZE[branch] ** 2
         sizes[branch] = float(np.sqrt(variance))
     return sizes
+
+
+def loosened(posterior: Posterior, u: Array, sizes: Mapping[str, float]) -> Posterior:
+    """The posterior in which each stretch of readings also has an independent error of that size.
+
+    Otherwise a quiet meter would let a misfit overrule the priors, such as that of the area.
+    `posterior` holds every reading, and `u` is its optimum.
+    """
+    if not sizes:
+        return posterior
+    data, weights = posterior.observations, posterior.noise.weights
+    variance = posterior.gaussian.deviation(posterior.scales(posterior.layout.constrained(u))) ** 2
+    added = np.empty(len(data))
+    for span in data.segments:
+        size = sizes.get(BRANCHES[data.branch[span.start]], 0.0)
+        added[span] = weights[span].sum() / STRETCHES * size**2
+    closest = np.nan_to_num(posterior.cleaned_residuals(u)) ** 2
+    columns = np.column_stack([variance / (variance + added), closest])
+    return posterior.with_noise(replace(posterior.noise, loosened=columns))
 
 
 def _shifts(posterior: Posterior, u: Array, changes: Array) -> Array:

@@ -11,21 +11,16 @@ import sys
 from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack, contextmanager, suppress
-from contextvars import ContextVar
 from functools import partial
-from typing import TYPE_CHECKING
+from typing import Any
 
+from schottky_bayes.offloading import STARTER
 from schottky_bayes.workflow.worker import Worker, WorkerLost
-
-if TYPE_CHECKING:
-    from schottky_bayes.plotting.pictures import Picture
-
-_RUNNING: ContextVar[tuple[Worker, ThreadPoolExecutor] | None] = ContextVar("drawing", default=None)
 
 
 @contextmanager
 def drawing_process(*, wanted: bool = True) -> Iterator[None]:
-    """Within this block, `start_drawing` uses a second process if there is a core for it."""
+    """Within this block, `offloading.started` uses a second process if there is a core for it."""
     cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
     with ExitStack() as stack:
         if wanted and (cores or 1) > 1:
@@ -34,41 +29,34 @@ def drawing_process(*, wanted: bool = True) -> Iterator[None]:
                 thread = stack.enter_context(ThreadPoolExecutor(1))
                 worker = Worker(_answer)
                 stack.callback(worker.close)
-                stack.callback(_RUNNING.reset, _RUNNING.set((worker, thread)))
+                stack.callback(STARTER.reset, STARTER.set(partial(_start, worker, thread)))
                 thread.submit(worker.ask, b"")
         yield
 
 
-def start_drawing(picture: "Picture") -> Callable[[], list[bytes]]:
-    """A function that returns the picture's files.
-
-    If there is no second process, or it fails, that function draws the picture itself.
-    """
-    running = _RUNNING.get()
-    if running is None:
-        return picture.files
-    worker, thread = running
-    return partial(_collected, thread.submit(worker.ask, pickle.dumps(picture)).result, picture)
+def _start(worker: Worker, thread: ThreadPoolExecutor, job: Callable[[], Any]) -> Callable[[], Any]:
+    return partial(_collected, thread.submit(worker.ask, pickle.dumps(job)).result, job)
 
 
-def _collected(reply: Callable[[], bytes], picture: "Picture") -> list[bytes]:
+def _collected(reply: Callable[[], bytes], job: Callable[[], Any]) -> Any:
+    """If the second process fails, this one does the job."""
     with suppress(WorkerLost):
-        if files := reply():
-            return list(pickle.loads(files))
-    return picture.files()
+        if result := reply():
+            return pickle.loads(result)
+    return job()
 
 
 def _answer(request: bytes) -> bytes:
     """The second process's side. An empty request only prepares it, and an empty reply fails."""
     try:
         if request:
-            return pickle.dumps(pickle.loads(request).files())
+            return pickle.dumps(pickle.loads(request)())
         gc.set_threshold(1_000_000)  # imports and figures make many objects and little garbage
         # xarray and arviz would load these if they are installed. None makes an import fail.
         sys.modules.update(dict.fromkeys(("dask", "numba")))  # type: ignore[arg-type]
         from schottky_bayes.plotting.pictures import warm_up
 
         warm_up()
-    except Exception:  # the parent then draws the picture itself, and reports what goes wrong
+    except Exception:  # the parent then does the job itself, and reports what goes wrong
         pass
     return b""

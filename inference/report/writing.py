@@ -8,6 +8,7 @@ from typing import Literal
 from threadpoolctl import threadpool_limits
 
 from schottky_bayes.atomic import replacing
+from schottky_bayes.offloading import started
 from schottky_bayes.plotting import fit_charts, marginals
 from schottky_bayes.plotting.branch_charts import branch_chart_group
 from schottky_bayes.plotting.charts import ChartGroup, chart_group_csv
@@ -15,7 +16,6 @@ from schottky_bayes.plotting.measured_charts import measured_chart_groups
 from schottky_bayes.plotting.pictures import Draws, Picture
 from schottky_bayes.plotting.textbook_charts import textbook_chart_groups
 from schottky_bayes.report import measured_tables, page, spice, tables
-from schottky_bayes.report.drawing_process import start_drawing
 from schottky_bayes.report.methods import methods
 from schottky_bayes.results.comparison import Comparison, best_fit
 from schottky_bayes.results.fit_result import FitResult
@@ -50,7 +50,7 @@ def write_report(
     def order(subject: ChartGroup | Draws, *also: tuple[str, int]) -> None:
         forms = list(dict.fromkeys([*also, *((form, _PRINT_DPI) for form in formats)]))
         forms_of[subject.name] = forms
-        drawings[subject.name] = cache(start_drawing(Picture(subject, forms)))
+        drawings[subject.name] = cache(started(Picture(subject, forms).files))
 
     progress("Writing the report", 0.0)
     fit = best_fit(result)

@@ -18,11 +18,6 @@ def _arviz() -> Any:
     return arviz
 
 
-def preload() -> None:
-    """Import it now, while there is time to spare."""
-    _arviz()
-
-
 def _is_legacy() -> bool:
     return str(_arviz().__version__).startswith("0.")
 
@@ -42,8 +37,12 @@ def from_groups(groups: Mapping[str, Any]) -> Any:
     return _arviz().InferenceData(**sets) if _is_legacy() else xr.DataTree.from_dict(sets)
 
 
-def diagnostics(chains: Array) -> tuple[float, float]:
-    """The rank-normalised R-hat of (chains, draws), and the smaller of its bulk and tail ESS."""
+def diagnostics(draws: Sequence[Array]) -> list[tuple[float, float]]:
+    """For each (chains, draws): the rank-normalised R-hat, and the lesser of bulk and tail ESS."""
+    return [_diagnostics(chains) for chains in draws]
+
+
+def _diagnostics(chains: Array) -> tuple[float, float]:
     arviz = _arviz()
     with warnings.catch_warnings(), np.errstate(all="ignore"):
         warnings.simplefilter("ignore")  # a short or stuck run is reported as not converged

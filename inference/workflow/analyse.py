@@ -106,7 +106,7 @@ class _Analysis(Job):
         chances = chances_of(tried)
         groups = answer.alternatives(scope, chances, tried[0].name)
         fits, rivals, failures = sampled(problem, tried, groups, self)
-        ranking = _ranking(fits, chances_of([explorer.found[name] for name in fits]))
+        ranking = _ranking(fits, [explorer.found[name] for name in fits])
         best = fits[ranking[0].model]
         described = best.state.described
         averages, headline = answer.spanning(rivals, self.measured)
@@ -209,16 +209,17 @@ class _Analysis(Job):
         return explorer
 
 
-def _ranking(fits: dict[str, FitResult], chances: dict[str, float]) -> tuple[Score, ...]:
+def _ranking(fits: dict[str, FitResult], entries: list[Screened]) -> tuple[Score, ...]:
     """The sampled contacts, in the order of the search. Their probabilities sum to 1."""
+    chances = chances_of(entries)
     return tuple(
         Score(
-            name,
-            fit.log_evidence.value,
+            entry.name,
+            entry.log_evidence,
             fit.log_evidence.error,
-            chances[name],
+            chances[entry.name],
             fit.converged,
             fit.state.described,
         )
-        for name, fit in fits.items()
+        for entry, fit in zip(entries, fits.values(), strict=True)
     )

@@ -106,7 +106,7 @@ def common_errors(problems: Mapping[str, Problem], starts: Mapping[str, Start]) 
     name = min(starts, key=lambda name: log_rms_misfit(starts[name]))
     if (noise := problems[name].settings.noise) == "independent":
         return None
-    closest, u = starts[name].posterior, starts[name].best.u
+    closest, u = starts[name].posterior, starts[name].closest.u
     whole = with_common_errors(closest, u, shared=noise == "shared")
     return _Errors(whole, each_temperature_left_out(whole, u))
 

@@ -13,7 +13,9 @@ from schottky_bayes.checks.run import run_checks
 from schottky_bayes.errors import InputError
 from schottky_bayes.estimate import estimate_of
 from schottky_bayes.measured.records import Measurements
+from schottky_bayes.offloading import started
 from schottky_bayes.physics.assembling import contact_of
+from schottky_bayes.posterior.condensing import condensed
 from schottky_bayes.posterior.optimise.least_squares import optimise
 from schottky_bayes.posterior.optimise.plateaus import spread_over_plateaus
 from schottky_bayes.posterior.optimise.ridges import along_ridges
@@ -145,10 +147,11 @@ def sample_posterior(
 
 def with_diagnostics(fit: FitResult) -> FitResult:
     """With arviz's R-hat and ESS. That import is slow, so workers leave this to their parent."""
-    parameters = {}
-    for name, estimate in fit.parameters.items():
-        r_hat, ess = diagnostics(fit.draws[name])
-        parameters[name] = replace(estimate, r_hat=r_hat, ess=ess)
+    found = started(partial(diagnostics, [fit.draws[name] for name in fit.parameters]))()
+    parameters = {
+        name: replace(estimate, r_hat=r_hat, ess=ess)
+        for (name, estimate), (r_hat, ess) in zip(fit.parameters.items(), found, strict=True)
+    }
     return replace(fit, parameters=parameters)
 
 
@@ -211,12 +214,13 @@ def sampled_fit(
 
 
 def _mode(start: Start, run: Run) -> Array:
-    """The least-squares optimum, unless the walkers found a better one."""
+    """The closest fit: that of least squares, unless the walkers found a better one."""
     highest = np.unravel_index(np.argmax(run.log_density), run.log_density.shape)
     if run.log_density[highest] < start.best.log_density + 2:
-        return start.best.u
-    polished = optimise(start.sampled, run.draws[highest])
-    return polished.u if polished.log_density > start.best.log_density else run.draws[highest]
+        return start.closest.u
+    nodes = condensed(start.posterior, run.draws[highest])
+    polished, known = optimise(nodes, run.draws[highest]), nodes.log_density(start.closest.u[None])
+    return polished.u if polished.log_density > known[0] else start.closest.u
 
 
 @cache

@@ -121,15 +121,11 @@ class Workers(AbstractContextManager["Workers"]):
         self._stack.close()
 
     def each(
-        self,
-        work: Callable[..., _Outcome],
-        tasks: Mapping[str, tuple[Any, ...]],
-        meanwhile: Callable[[], None] = lambda: None,
+        self, work: Callable[..., _Outcome], tasks: Mapping[str, tuple[Any, ...]]
     ) -> Iterator[tuple[str, _Outcome | Failure]]:
         """Yield each task's name with `work(*arguments)`, in the order in which they finish.
 
-        Tasks start in the order given, so put the longest first. This process does `meanwhile`
-        while other processes work on them.
+        Tasks start in the order given, so put the longest first.
         """
         spelling = current_spelling()
         if self._threads is None:
@@ -143,7 +139,6 @@ class Workers(AbstractContextManager["Workers"]):
                 future = self._threads.submit(self._ask, request)
                 names[future] = name
                 future.add_done_callback(finished.put)
-            meanwhile()
             while names:
                 try:
                     future = finished.get(timeout=_WAKE_SECONDS)

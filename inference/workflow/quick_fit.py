@@ -24,7 +24,7 @@ def quick_result(problem: Problem, start: Start) -> QuickFit:
         )
         for i, unknown in enumerate(layout.unknowns)
     }
-    misfits = check_misfit(start.posterior, best.u, best.u[None])
+    misfits = check_misfit(start.posterior, start.closest.u, start.closest.u[None])
     findings = misfit_findings(misfits, problem.settings.noise)
     return QuickFit(
         start.posterior.contact.name,

@@ -171,3 +171,11 @@ def test_heating_and_epitaxial_layer_can_follow_wilkinsons_measurement():
     in_millivolts, in_per_cent = misfits(fit.x)
     assert np.sqrt(np.mean(in_millivolts**2)) < 1
     assert np.abs(in_per_cent).max() < 1
+
+
+def test_the_image_force_with_a_permittivity_of_its_own():
+    # Sze and Ng, chapter 3: the lowering is sqrt(q F/(4 pi eps)), with the field F at the metal.
+    p, bending = {"doping": 2e16, "eps_r": 12.4, "eps_image_force": 3.6}, 1.0
+    field = np.sqrt(2 * 1.602177e-19 * 2e16 * bending / (12.4 * 8.854188e-14))
+    expected = np.sqrt(1.602177e-19 * field / (4 * np.pi * 3.6 * 8.854188e-14))
+    assert image_scale(p) * bending**0.25 == approx(expected, rel=1e-5)

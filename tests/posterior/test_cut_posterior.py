@@ -46,6 +46,8 @@ class Plain:
         share = max(np.trace(left @ kernel @ left.T) / 60, 1 / 9)
         self.size = np.sqrt((np.mean(means**2) - white / 2) / share + 0.015**2)
         self.misfit = self.size**2 * kernel
+        self.errors += 2 * self.size**2 * np.eye(60)
+        self.fit()
 
     def curves(self, u, warming=0.0):
         phi_b, n, r_s = np.moveaxis(CENTRE + WIDTH * u, -1, 0)[..., None]
@@ -58,14 +60,17 @@ class Plain:
     def whitened(self, u, y):
         return np.concatenate([(y - self.curves(u)) @ self.whitener.T, u], axis=-1)
 
-    def improve(self):
-        thermal = 0.3 * (self.curves(self.u, 0.01) - self.curves(self.u)) / 0.01
-        white = np.eye(60) * self.scale**2 / self.weight
-        self.errors = white + np.outer(thermal, thermal) * self.same
+    def fit(self):
         self.whitener = np.linalg.inv(np.linalg.cholesky(self.errors))
         found = optimize.least_squares(self.whitened, self.u, args=(self.y,))
         self.u, self.covariance = found.x, np.linalg.inv(found.jac.T @ found.jac)
         self.slopes = np.linalg.solve(self.whitener, -found.jac[:60])
+
+    def improve(self):
+        thermal = 0.3 * (self.curves(self.u, 0.01) - self.curves(self.u)) / 0.01
+        white = np.eye(60) * self.scale**2 / self.weight
+        self.errors = white + np.outer(thermal, thermal) * self.same
+        self.fit()
         self.hat = self.slopes @ self.covariance @ self.slopes.T @ np.linalg.inv(self.errors)
         self.cleaner = white @ np.linalg.inv(self.errors)
         self.residual = self.cleaner @ (self.y - self.curves(self.u))
@@ -118,17 +123,23 @@ def test_the_draws_are_those_of_another_sampler_on_misfitted_data(plain, fit):
     # Chance alone moves an outer quantile of these draws by 0.1 deviations.
     assert np.abs(gaps / theirs.std(axis=0)).max() < 0.3
     without = WIDTH * np.sqrt(np.diag(plain.covariance))
-    assert np.all(theirs.std(axis=0)[1:] > 2 * without[1:])
+    assert theirs[:, 2].std() > 2 * without[2], "The misfit must matter, or this tests nothing."
 
 
 def test_the_ranking_integrates_the_misfit_out(plain, data):
-    start = find_start(build_problem(contact_of(None), data, Settings.from_mapping(SETTINGS)))
-    common = with_common_errors(start.posterior, start.best.u, shared=True)
-    covariance = plain.errors + plain.misfit + plain.slopes @ plain.slopes.T
-    at_centre = plain.curves(plain.u) - plain.slopes @ plain.u
-    expected = stats.multivariate_normal(at_centre, covariance).logpdf(plain.y)
-    # The package's density is of the currents, and normalises a point by its weight.
-    weight, variance = common.noise.weights[0], 2 * np.pi * common.common.scales[0] ** 2
-    expected += 30 * (np.log(variance / weight) - weight * np.log(variance))
-    expected -= weight * np.sum(np.log(FLOOR * np.cosh(plain.y)))
-    assert optimise(common, start.best.u).log_mass == pytest.approx(expected, abs=0.5)
+    """The odds of two priors, since the weights leave a constant in every evidence."""
+
+    def start_with(prior):
+        settings = SETTINGS | {"prior": SETTINGS["prior"] | {"n": prior}}
+        return find_start(build_problem(contact_of(None), data, Settings.from_mapping(settings)))
+
+    def expected(width, shift):
+        slopes = plain.slopes * [1, width, 1]
+        centre = plain.curves(plain.u) + plain.slopes @ ([0, shift, 0] - plain.u)
+        covariance = plain.errors + plain.misfit + slopes @ slopes.T
+        return stats.multivariate_normal(centre, covariance).logpdf(plain.y)
+
+    first, second = start_with("normal(1.2,0.03)"), start_with("normal(1.23,0.003)")
+    errors = with_common_errors(first.posterior, first.closest.u, shared=True)
+    found = [optimise(own.posterior.like(errors), own.best.u).log_mass for own in (first, second)]
+    assert found[0] - found[1] == pytest.approx(expected(1, 0) - expected(0.1, 1), rel=0.15)

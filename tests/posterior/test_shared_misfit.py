@@ -1,4 +1,4 @@
-"""The default posterior: its widening, its error budget, the meter's offset and the nodes."""
+"""The default posterior: its shared misfit, its error budget, the meter's offset and the nodes."""
 
 from dataclasses import replace
 
@@ -7,6 +7,7 @@ import pytest
 
 import schottky_bayes as sb
 from schottky_bayes.physics.assembling import contact_of
+from schottky_bayes.physics.registry import built_in
 from schottky_bayes.posterior.condensing import condensed
 from schottky_bayes.posterior.optimise.start import find_start
 from schottky_bayes.posterior.problem import build_problem
@@ -42,13 +43,25 @@ def test_the_residuals_are_those_of_the_closest_fit_however_wide_the_posterior()
     data = diode(change=lambda curve: curve.value * np.exp(0.5 * np.sin(9 * curve.voltage)))
     state = fit(data, prior={"r_s": "lognormal(40, 0.3)"}).state
     problem = build_problem(contact_of(None), data, state.settings)
-    assert state.best == pytest.approx(find_start(problem).best.u, abs=0.05)
+    assert state.best == pytest.approx(find_start(problem).closest.u, abs=0.05)
 
 
-def test_clean_data_are_not_widened():
-    shared, correlated = (fit(diode(), noise=n).parameters for n in ("shared", "correlated"))
+def test_clean_data_get_the_least_misfit():
+    (forward,) = (m for m in fit(diode()).state.checks.misfits if m.temperature is None)
+    assert forward.allowed_for == pytest.approx(0.015, rel=0.25)
+
+
+def test_every_command_gives_one_contact_the_same_posterior():
+    data, options = diode(change=bent), {"material": "n-Si", "ess": 400, "jobs": 1}
+    others = [name for name in built_in() if name != "thermionic"]
+    compared = sb.compare(data, ["thermionic", "gaussian"], **options).fits["thermionic"]
+    searched = sb.analyse(data, forbid=others, **options).best
+    fitted = fit(data)
     for name in TRUTH:
-        assert shared[name].sd == pytest.approx(correlated[name].sd, rel=0.2)
+        alone = fitted.parameters[name]
+        for own in (compared.parameters[name], searched.parameters[name]):
+            assert own.median == pytest.approx(alone.median, abs=0.25 * alone.sd)
+            assert own.sd == pytest.approx(alone.sd, rel=0.15)
 
 
 def test_the_offset_of_the_meter_is_fitted():
@@ -67,12 +80,14 @@ def test_a_branch_under_the_floor_is_not_tested():
 def test_a_few_nodes_give_the_density_of_all_readings():
     data, settings = diode(np.linspace(-0.3, 0.5, 600)), {"material": "n-Si"}
     start = find_start(build_problem(contact_of(None), data, Settings.from_mapping(settings)))
-    nodes = condensed(start.posterior, start.best.u)
+    nodes = condensed(start.posterior, start.closest.u)
     assert len(nodes.observations) < len(start.posterior.observations) / 5
-    points = np.random.default_rng(0).multivariate_normal(start.best.u, start.best.covariance, 30)
+    points = np.random.default_rng(0).multivariate_normal(
+        start.closest.u, start.closest.covariance, 30
+    )
     exact = start.posterior.log_density(points)
     # The other points have left a curved ridge, and no sampler would keep them.
-    likely = exact > start.best.log_density - 20
+    likely = exact > start.closest.log_density - 20
     assert likely.sum() >= 10
     assert nodes.log_density(points[likely]) == pytest.approx(exact[likely], abs=0.2)
 

@@ -4,9 +4,10 @@ import numpy as np
 import psutil
 import pytest
 
+from schottky_bayes import offloading
 from schottky_bayes.plotting.charts import Axis, Marginal
 from schottky_bayes.plotting.pictures import Draws, Picture
-from schottky_bayes.report.drawing_process import drawing_process, start_drawing
+from schottky_bayes.report.drawing_process import drawing_process
 
 DRAWS = np.random.default_rng(0).standard_normal((4, 100))
 PICTURE = Picture(
@@ -24,21 +25,30 @@ def started(monkeypatch):
 
 def test_the_second_process_draws_the_same_picture_and_ends(started, monkeypatch):
     expected = PICTURE.files()
-    monkeypatch.setattr(Picture, "files", lambda self: pytest.fail("It was drawn here."))
+
+    def files(self):
+        pytest.fail("It was drawn here.")
+
+    monkeypatch.setattr(Picture, "files", files)
     with drawing_process():
-        assert start_drawing(PICTURE)() == expected
+        assert offloading.started(PICTURE.files)() == expected
     assert not started()
 
 
 def test_a_picture_that_the_second_process_cannot_draw_is_drawn_here(started, monkeypatch):
-    monkeypatch.setattr(Picture, "files", lambda self: [b"here"])
+    def files(self):
+        return [b"here"]
+
+    monkeypatch.setattr(Picture, "files", files)
     with drawing_process():
-        assert start_drawing(Picture(PICTURE.subject, [("no such format", 50)]))() == [b"here"]
+        assert offloading.started(Picture(PICTURE.subject, [("no such format", 50)]).files)() == [
+            b"here"
+        ]
 
 
 def test_a_second_process_that_dies_costs_no_picture(started):
     with drawing_process():
-        files = start_drawing(PICTURE)
+        files = offloading.started(PICTURE.files)
         for process in started():
             process.kill()
         assert files() == PICTURE.files()
@@ -48,4 +58,4 @@ def test_one_core_starts_no_process(started, monkeypatch):
     monkeypatch.setattr(os, "sched_getaffinity", lambda _: {0}, raising=False)
     with drawing_process():
         assert not started()
-        assert start_drawing(PICTURE)()[0].startswith(b"\x89PNG")
+        assert offloading.started(PICTURE.files)()[0].startswith(b"\x89PNG")

@@ -7,14 +7,14 @@ import numpy as np
 import schottky_bayes as sb
 from schottky_bayes.checks.plausibility import plausibility_findings
 from schottky_bayes.physics.assembling import contact_of
-from schottky_bayes.posterior.optimise.start import find_start, with_errors
+from schottky_bayes.posterior.optimise.start import find_start
 from schottky_bayes.posterior.problem import build_problem
 from schottky_bayes.posterior.settings import Settings
 
 
 def findings(data, model="thermionic", **settings):
     problem = build_problem(contact_of(model), data, Settings.from_mapping(settings))
-    best = with_errors(problem, find_start(problem)).best
+    best = find_start(problem).best
     draws = np.random.default_rng(0).multivariate_normal(best.u, best.covariance, 400)
     return plausibility_findings(problem, draws)
 

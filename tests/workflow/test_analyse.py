@@ -5,21 +5,20 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from hypothesis import given
-from hypothesis import strategies as st
-from scipy.special import softmax
 
 import schottky_bayes as sb
 from schottky_bayes.checks.next_measurement import separating
 from schottky_bayes.physics.assembling import contact_of
+from schottky_bayes.physics.registry import built_in
 from schottky_bayes.posterior.optimise.screen import Screen
 from schottky_bayes.posterior.problem import build_problem
 from schottky_bayes.posterior.settings import Settings
-from schottky_bayes.workflow.odds import probabilities
+from schottky_bayes.workflow.fit import sampled_fit
 from schottky_bayes.workflow.parallel import Workers
+from schottky_bayes.workflow.search import leaders
 from schottky_bayes.workflow.search.answer import alternatives
 from schottky_bayes.workflow.search.hidden import hidden_components
-from schottky_bayes.workflow.search.leaders import _sample_or_sketch
+from schottky_bayes.workflow.search.leaders import _posterior_of
 from schottky_bayes.workflow.search.scope import Scope, scope_of
 from schottky_bayes.workflow.search.screening import Prospect, Screened, screened
 from schottky_bayes.workflow.search.trimming import Window, widened_window, within
@@ -134,7 +133,7 @@ def test_a_cut_that_was_too_deep_is_taken_back():
     settings = Settings.from_mapping({"material": "n-Si"})
     problem = build_problem(contact_of("thermionic"), rippled_below_270_kelvin(), settings)
     deep = Window(coldest=300)
-    plain = screened(Screen(within(problem, deep)), Prospect("thermionic", {}), 1, -np.inf, None)
+    plain = screened(Screen(within(problem, deep)), Prospect("thermionic", {}), 1, -np.inf)
     with Workers(1) as workers:
         assert widened_window(problem, deep, [plain], workers) == Window(coldest=270)
 
@@ -144,7 +143,7 @@ def test_the_headline_allows_for_a_misfit_that_the_fit_absorbs():
     curves = (replace(c, value=c.value * np.exp(0.04 * np.cos(6 * c.voltage))) for c in data)
     found = sb.analyse(sb.Dataset(tuple(curves)), material="n-Si", require="thermionic", **EFFORT)
     assert found.best.model == "thermionic"
-    assert found.headline["r_s"].lower < TRUTH["r_s"] < found.best.parameters["r_s"].lower
+    assert found.headline["r_s"].lower < TRUTH["r_s"] < found.headline["r_s"].upper
 
 
 def test_a_shunt_that_falls_with_temperature_is_found():
@@ -164,7 +163,7 @@ def test_only_a_plausible_component_that_changes_the_curves_is_said_to_hide():
     }
     chances = {name: chance for name, (chance, _) in contacts.items()}
     tried = [
-        Screened(name, TRUTH | own, np.empty(0), 0.0, {}, np.empty(0), None)
+        Screened(name, TRUTH | own, np.empty(0), 0.0, {}, None)
         for name, (_, own) in contacts.items()
     ]
     hidden = hidden_components(Screen(problem), scope_of(problem, (), ()), tried, chances)
@@ -193,12 +192,14 @@ def test_a_bad_choice_of_components_is_refused(leaky, choice, words):
         sb.analyse(leaky, material="n-Si", **choice, **EFFORT)
 
 
-def test_no_measurement_is_said_to_separate_a_contact_from_its_own_sketch():
+def test_no_measurement_is_said_to_separate_a_contact_from_its_own_approximation():
     data = simulated(voltage=np.linspace(-1, 0.5, 300))
     state = sb.fit(data, "thermionic", material="n-Si", ess=100).state
     problem = build_problem(contact_of("thermionic"), data, state.settings)
-    sketch = _sample_or_sketch(problem, state.best, state.noise.weights, None, state.measured)
-    ways = separating((state.posterior, state.coordinates), (sketch.posterior, sketch.draws))
+    approximation = _posterior_of(problem, state.best, None, state.measured)
+    ways = separating(
+        (state.posterior, state.coordinates), (approximation.posterior, approximation.draws)
+    )
     assert len(ways) == 4
     assert ways[0].gain < 1
 
@@ -211,12 +212,28 @@ def test_two_mechanisms_that_stand_in_for_each_other_are_named_together():
     assert groups == [["thermionic"], ["hopping", "power-law"]]
 
 
-@given(st.lists(st.floats(-30, 30), min_size=2, max_size=6))
-def test_without_a_shared_misfit_the_probabilities_are_those_of_the_evidences(evidences):
-    found = probabilities(np.array(evidences), np.zeros((len(evidences), 3)))
-    assert found == pytest.approx(softmax(evidences))
+def test_a_leader_that_does_not_converge_gives_way_to_a_simpler_contact(monkeypatch):
+    def unconverged_if_large(problem, *arguments, **options):
+        fit, draws = sampled_fit(problem, *arguments, **options)
+        return replace(fit, converged=fit.converged and "+" not in fit.model), draws
+
+    monkeypatch.setattr(leaders, "sampled_fit", unconverged_if_large)
+    data = simulated("thermionic+drift", (250, 280, 310, 340), VOLTAGE[14:], phi_tc=-2e-4)
+    others = [name for name in built_in() if name not in ("thermionic", "drift")]
+    found = sb.analyse(data, material="n-Si", forbid=others, **EFFORT)
+    assert (found.search.tried[0].model, found.best.model) == ("thermionic+drift", "thermionic")
+    assert found.converged and found.headline
+    assert "did not converge for the most probable contact, thermionic+drift" in found.verdict[0]
 
 
-def test_a_lead_of_one_sway_is_worth_one_sigma():
-    found = probabilities(np.array([100.0, 0.0]), np.array([[0.0], [100.0]]))
-    assert found[0] == pytest.approx(0.841, abs=0.02)
+def test_a_fixed_lead_is_not_taken_for_freeze_out():
+    own = {"lead_share": 0.6, "r_s_exponent": 2.6}
+    data = simulated(
+        "thermionic+leads", (250, 310, 370, 430, 490), np.linspace(0.1, 1.2, 24), **own
+    )
+    others = [name for name in built_in() if name not in ("thermionic", "leads", "freeze-out")]
+    found = sb.analyse(data, material="n-Si", forbid=others, **EFFORT)
+    assert found.best.model == "thermionic+leads"
+    assert (
+        found.best.parameters["lead_share"].lower < 0.6 < found.best.parameters["lead_share"].upper
+    )

@@ -46,7 +46,7 @@ def test_the_start_finds_the_optimum_of_each_model_and_component(script):
 def test_the_true_model_comes_first(script):
     confusion = script("confusion")
     assert (
-        confusion.MODELS[np.argmax(confusion.probabilities("patches", False, "confusion", 0)[0])]
+        confusion.MODELS[np.argmax(confusion.probabilities("patches", False, "confusion", 0))]
         == "patches"
     )
 

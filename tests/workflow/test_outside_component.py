@@ -83,3 +83,18 @@ def test_it_is_fitted_on_dask(folder):
     assert not result.failures
     fit = sb.load(next((folder / "batch" / "devices").iterdir()))
     assert fit.parameters["i_rim"].median == pytest.approx(2e-9, rel=0.03)
+
+
+@pytest.mark.parametrize(("name", "parameter"), [("leads", "r_mine"), ("cable", "lead_share")])
+def test_a_name_that_an_earlier_release_left_free_keeps_the_users_meaning(
+    monkeypatch, name, parameter
+):
+    monkeypatch.setattr(registry, "_outside", {})
+    own = sb.priors.Parameter(parameter, "ohm", "$R$", "Mine", sb.priors.LogNormal(5, 1), "Any.")
+    sb.register_component(
+        sb.SeriesElement(name=name, parameters=(own,), resistance=lambda t, p: p[parameter])
+    )
+    truth, device = {"phi_b": 0.7, "n": 1.05}, {"material": "n-Si", "area": 0.01}
+    theirs = sb.simulate("thermionic", truth | {"r_s": 13, parameter: 7}, **device)
+    plain = sb.simulate("thermionic", truth | {"r_s": 20}, **device)
+    assert theirs.curves[0].value == pytest.approx(plain.curves[0].value)

@@ -14,7 +14,7 @@ from schottky_bayes.posterior.noise import branch_weights, curve_weights
 from schottky_bayes.posterior.optimise.least_squares import Optimum, optimise
 from schottky_bayes.posterior.optimise.screen import Screen
 from schottky_bayes.posterior.problem import Problem
-from schottky_bayes.posterior.shared_misfit import added_covariance, misfit_sizes
+from schottky_bayes.posterior.shared_misfit import added_covariance, loosened, misfit_sizes
 from schottky_bayes.spelling import command, option
 
 _MOST_MODES = 4
@@ -30,11 +30,13 @@ class Start:
     posterior: Posterior
     """On every reading, with its weights frozen."""
     sampled: Posterior
-    """The same on a few nodes of each curve, which is what the sampler evaluates."""
+    """What the sampler evaluates: the same on a few nodes, and loosened by the misfit."""
     modes: tuple[Optimum, ...]
     """Distinct optima, the heaviest first."""
     misfit: Mapping[str, float]
     """The rms of the shared misfit on each branch. It is empty for the other noise models."""
+    closest: Optimum
+    """The optimum of `posterior`, by whose residuals the contact is judged."""
 
     @property
     def best(self) -> Optimum:
@@ -56,16 +58,16 @@ def start_from(problem: Problem, points: Sequence[Array]) -> Start:
     """The start from rough optima, best first."""
     posterior, weighed_at = weighed(problem, points[0])
     start = _frozen(problem, posterior, [weighed_at.u, *points[1:]])
-    if not weighed_at.is_near(start.best):
+    if not weighed_at.is_near(start.closest):
         # Another optimum leads under those weights, so its residuals must set them.
-        posterior, weighed_at = weighed(problem, start.best.u)
-        start = _frozen(problem, posterior, [weighed_at.u, *(mode.u for mode in start.modes[1:])])
+        posterior, weighed_at = weighed(problem, start.closest.u)
+        start = _frozen(problem, posterior, [weighed_at.u, *(mode.u for mode in start.modes)])
     return start
 
 
 def on_fine_nodes(start: Start) -> Posterior:
     """The posterior that is sampled, on nodes that are as good as the readings."""
-    fine = condensed(start.posterior, start.best.u)
+    fine = condensed(loosened(start.posterior, start.closest.u, start.misfit), start.closest.u)
     return start.sampled if len(fine.observations) == len(start.sampled.observations) else fine
 
 
@@ -80,7 +82,7 @@ def log_rms_misfit(start: Start) -> float:
     branch = start.posterior.gaussian.branch
     counts = np.bincount(branch)
     mean_squares = (
-        np.bincount(branch, start.posterior.cleaned_residuals(start.best.u) ** 2) / counts
+        np.bincount(branch, start.posterior.cleaned_residuals(start.closest.u) ** 2) / counts
     )
     return float(0.5 * counts @ np.log(mean_squares + 1e-30) / counts.sum())
 
@@ -102,15 +104,17 @@ def weighed(problem: Problem, u: Array) -> tuple[Posterior, Optimum]:
 
 
 def _frozen(problem: Problem, posterior: Posterior, points: Sequence[Array]) -> Start:
-    fine = condensed(posterior, points[0])
-    first = optimise(fine, points[0])
-    misfit = misfit_sizes(posterior, first.u) if problem.settings.noise == "shared" else {}
-    coarse = coarsest(posterior, fine, first.u, np.diag(added_covariance(fine, first.u, misfit)))
-    modes = _heaviest(
-        [optimise(coarse, first.u), *(optimise(coarse, u, rounds=4, steps=30) for u in points[1:])]
-    )
+    nodes = condensed(posterior, points[0])
+    others = (optimise(nodes, u, rounds=4, steps=30) for u in points[1:])
+    optima = [optimise(nodes, points[0]), *others]
+    closest = _heaviest(optima)[0]
+    misfit = misfit_sizes(posterior, closest.u) if problem.settings.noise == "shared" else {}
+    whole = loosened(posterior, closest.u, misfit)
+    fine = condensed(whole, closest.u)
+    coarse = coarsest(whole, fine, closest.u, np.diag(added_covariance(fine, closest.u, misfit)))
+    modes = _heaviest(optimise(coarse, own.u) for own in optima)
     typical = coarse.residuals(coarse.layout.constrained(modes[0].u)[None])[0]
-    return Start(posterior, replace(coarse, typical=typical), modes, misfit)
+    return Start(posterior, replace(coarse, typical=typical), modes, misfit, closest)
 
 
 def _heaviest(optima: Iterable[Optimum]) -> tuple[Optimum, ...]:

@@ -18,7 +18,6 @@ from schottky_bayes.posterior.problem import Problem
 from schottky_bayes.posterior.shared_misfit import carried
 from schottky_bayes.progress import Step
 from schottky_bayes.results.fit_result import FitResult
-from schottky_bayes.sampling import arviz_bridge
 from schottky_bayes.sampling.driver import Progress
 from schottky_bayes.sampling.population import likely
 from schottky_bayes.sampling.weights import normalised
@@ -126,7 +125,7 @@ def _posteriors(
             command = job.command if entry.name in caps else None
             tasks[entry.name] = own, entry.u, command, job.measured
     job.progress(Step(f"Sampling {listed(caps)}", entries[0].name), 0.7)
-    for name, outcome in job.workers.each(_posterior_of, tasks, arviz_bridge.preload):
+    for name, outcome in job.workers.each(_posterior_of, tasks):
         if isinstance(outcome, FitResult):
             if outcome.state.interrupted:
                 raise KeyboardInterrupt

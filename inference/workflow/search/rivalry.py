@@ -62,7 +62,7 @@ class Refits:
 
 def _closest(screen: Screen, entry: Screened) -> tuple[Array, Array]:
     """The optimum, and its residuals less what the thermometers explain."""
-    posterior = screen.posterior_of(entry.contact).with_noise(screen.points.noise)
+    posterior = screen.posterior_of(entry.contact).tight
     u = optimise(
         posterior, screen.coordinates(posterior, entry.values), _ROUNDS, _STEPS, rough=True
     ).u

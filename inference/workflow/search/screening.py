@@ -93,7 +93,7 @@ def screened(screen: Screen, prospect: Prospect, effort: int, worth: float) -> S
 
 
 def _summary(name: str, trial: Trial) -> Screened:
-    posterior, u = trial.posterior, trial.optimum.u
+    posterior, u = trial.posterior.tight, trial.optimum.u
     x, gaussian = posterior.layout.constrained(u), posterior.gaussian
     residual, weights = posterior.residuals(x[None], SAMPLING_TOLERANCE)[0], posterior.noise.weights
     squares = np.bincount(

@@ -1,13 +1,16 @@
 """Make the best contact the simplest that describes the data, and not merely the closest."""
 
+from collections import Counter
 from dataclasses import replace
+from functools import reduce
+from operator import and_
 
 from schottky_bayes.workflow.search.exploring import Explorer
 from schottky_bayes.workflow.search.rivalry import Refits
 from schottky_bayes.workflow.search.screening import Screened
 from schottky_bayes.workflow.search.trimming import misfit_of
 
-_MOST_SET_ASIDE = 8
+_MOST_SET_ASIDE = 12
 
 
 def choose_simplest(explorer: Explorer, refits: Refits, closest: Screened) -> None:
@@ -33,10 +36,25 @@ def choose_simplest(explorer: Explorer, refits: Refits, closest: Screened) -> No
         changes = refits.changes(best, [found[own.name] for own in smaller if own.name in found])
         if not (idle := [name for name, change in changes.items() if change <= 1]):
             return
-        gain = best.log_evidence - found[min(idle, key=changes.__getitem__)].log_evidence
-        for name, entry in found.items():
-            if set(name.split("+")) >= set(best.name.split("+")):
-                found[name] = replace(entry, log_evidence=entry.log_evidence - gain)
+        parts = Counter(best.name.split("+"))
+        needed = reduce(and_, (Counter(name.split("+")) for name in idle))
+        (least,) = parts - Counter(min(idle, key=changes.__getitem__).split("+"))
+        del needed[best.contact.barrier.name]
+        _earn_nothing(found, least, needed + Counter([least]))
     if misfit_of(problem, explorer.ranked[:1]) > 1 and closest.name in found:
         for entry in explorer.ranked[: explorer.ranked.index(found[closest.name])]:
             del found[entry.name]
+
+
+def _earn_nothing(found: dict[str, Screened], idle: str, parts: Counter[str]) -> None:
+    """Each contact with these parts gets the evidence that it has without the idle one.
+
+    If that is not known, the contact is set aside.
+    """
+    for name, entry in list(found.items()):
+        if Counter(own := name.split("+")) >= parts:
+            own.remove(idle)
+            if (smaller := found.get("+".join(own))) is None:
+                del found[name]
+            elif smaller.log_evidence < entry.log_evidence:
+                found[name] = replace(entry, log_evidence=smaller.log_evidence)
