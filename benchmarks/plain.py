@@ -156,7 +156,11 @@ def _patches(p, temperature):
 
 def _interface_layer(p, temperature):
     kt, psi0 = K_B * temperature, _zero_bias_bending(p, temperature)
-    image = Q**3 * p["doping"] / (8 * math.pi**2 * (p["eps_r"] * EPS0) ** 3)
+    image = (
+        Q**3
+        * p["doping"]
+        / (8 * math.pi**2 * p["eps_r"] * p.get("eps_image_force", p["eps_r"]) ** 2 * EPS0**3)
+    )
     prefactor = p["theta"] * p["area"] * p["richardson"] * temperature**2
 
     def junction(v):

@@ -37,6 +37,7 @@ _ON_QUOTING = (
         "barrier-needs-cv",
         "faint-shunt",
         "error-budget",
+        "halves-disagree",
     ),
     *("prior", "budget"),
 )

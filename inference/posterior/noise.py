@@ -143,7 +143,8 @@ class Gaussian:
         self._by_group = np.argsort(self._cell_group, kind="stable")
         self._group_starts = np.flatnonzero(np.diff(self._cell_group[self._by_group], prepend=-1))
         self._has_thermometer = bool(noise.thermal.any())
-        self._share, closest = (1.0, 0.0) if noise.loosened is None else noise.loosened.T
+        loosened = np.array([[1.0, 0.0]]) if noise.loosened is None else noise.loosened
+        self._share, closest = loosened[:, 0], loosened[:, 1]
         self._root_weights = np.sqrt(noise.weights * self._share)
         self._weighted_thermal = noise.weights * self._share * noise.thermal
         self._cell_weight = self._cell_sums(noise.weights)

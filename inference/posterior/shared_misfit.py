@@ -16,7 +16,7 @@ from schottky_bayes.posterior.likelihood import SAMPLING_TOLERANCE, Posterior
 from schottky_bayes.posterior.noise import STRETCHES, smooth_variance
 from schottky_bayes.posterior.observations import BRANCHES
 
-LEAST_SIZE = {"forward": 0.015, "reverse": 0.03, "cv": 0.0025, "rac": 0.01}
+LEAST_SIZE = {"forward": 0.02, "reverse": 0.03, "cv": 0.0025, "rac": 0.01}
 """The rms misfit that is allowed for even if no residual shows it. Tables of values have none."""
 MOST_HIDDEN = 3.0
 """The misfit that a residual shows is at most this many times that residual."""

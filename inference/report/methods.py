@@ -167,8 +167,8 @@ def _search(comparison: Comparison, search: Search) -> Iterator[str]:
     if search.assessments:
         yield (
             f" A mechanism was called established only if its probability was at least {SURE:g}, "
-            "the refitted curves moved by more than the misfit both without it and with its "
-            "nearest rival, it beat that rival on two parts of the data, the data measured its "
+            "the refitted curves moved by more than the misfit without it, it beat its nearest "
+            "rival on two parts of the data, the data measured its "
             "parameters, and their values were physical. "
         )
         sure = [own.name for own in search.assessments if own.standing == "established"]

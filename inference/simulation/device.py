@@ -58,7 +58,9 @@ def device_of(
         raise InputError("i_s holds at one temperature. For several, give phi_b in its place.")
 
     selection = _selection(contact, settings, kinds, temperatures)
-    contact, names, known = selection.contact, selection.names, catalogue(selection.contact)
+    contact, known = selection.contact, catalogue(selection.contact)
+    # Unless it is given its own, the simulated image force takes the static permittivity.
+    names = [name for name in selection.names if name in given or name != "eps_image_force"]
     absent = {name: idle for name in names if (idle := known[name].absent) is not None}
     unused = [n for n in settings.fix if n not in (*names, *CONSTANTS) or n in NOISE_SCALES]
     if unused:

@@ -82,7 +82,7 @@ def test_a_resistance_that_falls_with_current_fails_the_stability_check():
     colder = diode(temperatures=(260, 280), n=1.07) + diode(temperatures=(320, 350), n=1.05)
     assert said(fit(colder, noise="correlated"), "colder and the warmer", "n (")
     widened = fit(colder)
-    assert said(widened, "colder and the warmer", "n (")
+    assert any("colder and the warmer" in text and "n (" in text for text in widened.notes)
     assert widened.parameters["n"].lower < 1.05 and widened.parameters["n"].upper > 1.07
 
 
@@ -106,5 +106,5 @@ def test_a_shunt_seen_only_faintly_in_forward_bias_is_doubted(share, warned):
     lowest = 1e-9 * np.expm1(0.1 / (1.05 * 0.025852))
     truth["r_sh"] = 0.1 / (share * lowest)
     sweep = {"temperatures": [300], "voltage": voltage, "current_noise": 0.003}
-    result = sb.fit(sb.simulate("thermionic", truth, **sweep), ess=200)
+    result = sb.fit(sb.simulate("thermionic", truth, **sweep), noise="correlated", ess=200)
     assert any("rests on a few percent" in text for text in result.warnings) == warned

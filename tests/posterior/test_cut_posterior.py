@@ -44,7 +44,7 @@ class Plain:
         kernel *= matern(self.t, 3.0) / 2
         left = self.cleaner @ (np.eye(60) - self.hat)
         share = max(np.trace(left @ kernel @ left.T) / 60, 1 / 9)
-        self.size = np.sqrt((np.mean(means**2) - white / 2) / share + 0.015**2)
+        self.size = np.sqrt((np.mean(means**2) - white / 2) / share + 0.02**2)
         self.misfit = self.size**2 * kernel
         self.errors += 2 * self.size**2 * np.eye(60)
         self.fit()

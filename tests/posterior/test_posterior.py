@@ -10,6 +10,7 @@ from schottky_bayes.posterior.likelihood import Posterior
 from schottky_bayes.posterior.optimise.start import find_start
 from schottky_bayes.posterior.problem import build_problem
 from schottky_bayes.posterior.settings import Settings
+from schottky_bayes.posterior.shared_misfit import loosened
 from schottky_bayes.sampling.driver import sample
 from schottky_bayes.sampling.evidence import evidence_of
 from schottky_bayes.sampling.proposal.density import Proposal
@@ -95,7 +96,8 @@ def test_condensing_a_dense_smooth_misfit_keeps_the_posterior():
     start = find_start(build_problem(contact_of("thermionic"), sb.Dataset(tuple(bent)), settings))
     assert len(start.sampled.observations) < len(start.posterior.observations) / 5
     u = first_proposal(start).sample(np.random.default_rng(0), 200)
-    exact, condensed = start.posterior.log_density(u), start.sampled.log_density(u)
+    whole = loosened(start.posterior, start.closest.u, start.misfit)
+    exact, condensed = whole.log_density(u), start.sampled.log_density(u)
     typical = exact > exact.max() - 10
     assert np.std((exact - condensed)[typical]) < 0.35
 

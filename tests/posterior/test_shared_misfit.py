@@ -48,7 +48,7 @@ def test_the_residuals_are_those_of_the_closest_fit_however_wide_the_posterior()
 
 def test_clean_data_get_the_least_misfit():
     (forward,) = (m for m in fit(diode()).state.checks.misfits if m.temperature is None)
-    assert forward.allowed_for == pytest.approx(0.015, rel=0.25)
+    assert forward.allowed_for == pytest.approx(0.02, rel=0.25)
 
 
 def test_every_command_gives_one_contact_the_same_posterior():

@@ -202,6 +202,6 @@ def test_two_mean_barriers_that_disagree_are_not_both_given_in_silence(stray, di
     capacitance = area * np.sqrt(1.602177e-19 * 11.7 * 8.854188e-14 * doping / (2 * bending))
     noise = 1 + 2e-4 * np.random.default_rng(0).standard_normal(40)
     curve = sb.Curve("cv", bias, (capacitance + stray) * noise, 300.0, area=area)
-    fit = sb.fit(sb.Dataset((curve,)), "image-force", material="n-Si", ess=100)
+    fit = sb.fit(sb.Dataset((curve,)), "image-force", material="n-Si", noise="correlated", ess=100)
     assert fit.parameters["phi_b"].median == pytest.approx(0.8, abs=0.01)
     assert ("barriers-differ" in {doubt.code for doubt in fit.answer.doubts}) == differ

@@ -119,8 +119,8 @@ def test_an_analysis_reports_its_search(saved, analysis):
     text = methods(analysis).text
     assert "2 barrier models and 2 further components" in text
     assert f"{len(analysis.tried)} of them were ranked by Laplace" in text
-    assert "at least 1 % for the forward I-V branch" in text
-    assert "restricted likelihood" in text
+    assert "% for the forward I-V branch" in text
+    assert "cut posterior" in text and "restricted likelihood" not in text
     assert "equal prior probabilities" not in text
 
 

@@ -122,7 +122,7 @@ def test_command_writes_files_whose_fit_finds_the_truth(tmp_path):
     flags = "--fix phi_b=0.8 --fix n=1.05 --fix r_s=10 --material n-Si --diameter 500um"
     arguments = [*flags.split(), "--temperature", "250,27C,350", "--out", str(tmp_path)]
     assert CliRunner().invoke(command, arguments).exit_code == 0
-    fit = sb.quick_fit(tmp_path / "study.toml")
+    fit = sb.quick_fit(tmp_path / "study.toml", noise="correlated")
     for name, true in json.loads((tmp_path / "truth.json").read_text())["parameters"].items():
         assert abs(fit.parameters[name].median - true) < 4 * fit.parameters[name].sd < 0.05 * true
 

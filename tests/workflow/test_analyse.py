@@ -218,7 +218,7 @@ def test_a_leader_that_does_not_converge_gives_way_to_a_simpler_contact(monkeypa
         return replace(fit, converged=fit.converged and "+" not in fit.model), draws
 
     monkeypatch.setattr(leaders, "sampled_fit", unconverged_if_large)
-    data = simulated("thermionic+drift", (250, 280, 310, 340), VOLTAGE[14:], phi_tc=-2e-4)
+    data = simulated("thermionic+drift", (250, 280, 310, 340), VOLTAGE[14:], phi_tc=-7e-4)
     others = [name for name in built_in() if name not in ("thermionic", "drift")]
     found = sb.analyse(data, material="n-Si", forbid=others, **EFFORT)
     assert (found.search.tried[0].model, found.best.model) == ("thermionic+drift", "thermionic")

@@ -95,6 +95,7 @@ def test_a_name_that_an_earlier_release_left_free_keeps_the_users_meaning(
         sb.SeriesElement(name=name, parameters=(own,), resistance=lambda t, p: p[parameter])
     )
     truth, device = {"phi_b": 0.7, "n": 1.05}, {"material": "n-Si", "area": 0.01}
+    device |= {"temperatures": 300, "voltage": [0.2, 0.4, 0.6, 0.8]}
     theirs = sb.simulate("thermionic", truth | {"r_s": 13, parameter: 7}, **device)
     plain = sb.simulate("thermionic", truth | {"r_s": 20}, **device)
     assert theirs.curves[0].value == pytest.approx(plain.curves[0].value)

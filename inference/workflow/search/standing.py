@@ -42,8 +42,10 @@ def assessed(
             yield Outcome("probable", None, "no contact without it was tried")
         else:
             yield _probable(chance_of_any(chances, [name]))
-            yield _distinct(rival.name, best.name, changes[rival.name])
-            yield _robust(scores.get(best.name), scores.get(rival.name))
+            words = _in_place(rival.name, best.name)
+            if name not in smaller:  # a contact cannot do without its barrier
+                yield _distinct(words, changes[rival.name])
+            yield _robust(words, scores.get(best.name), scores.get(rival.name))
         copies = [part for part in contact.parts if part.name.split()[0] == name]
         yield _measured(copies, fit)
         yield _physical(copies, fit)
@@ -79,9 +81,12 @@ def _probable(chance: float) -> Outcome:
     return Outcome("probable", chance >= SURE, f"its probability is {words}")
 
 
-def _distinct(rival: str, best: str, change: float) -> Outcome:
+def _in_place(rival: str, best: str) -> str:
     others = [name for name in dict.fromkeys(rival.split("+")) if name not in best.split("+")]
-    named = f"{' with '.join(others)} in its place" if others else "a contact without it"
+    return f"{' with '.join(others)} in its place" if others else "a contact without it"
+
+
+def _distinct(named: str, change: float) -> Outcome:
     if not math.isfinite(change):
         return Outcome("distinct", None, f"{named} could not be fitted again")
     if change <= 1:
@@ -89,13 +94,15 @@ def _distinct(rival: str, best: str, change: float) -> Outcome:
     return Outcome("distinct", True, f"{named} moves the curves by {change:.1f} times the misfit")
 
 
-def _robust(best: Mapping[str, float] | None, rival: Mapping[str, float] | None) -> Outcome:
+def _robust(
+    named: str, best: Mapping[str, float] | None, rival: Mapping[str, float] | None
+) -> Outcome:
     if best is None or rival is None:
         return Outcome("robust", None, "parts of the data could not be fitted")
     odds = math.log(SURE / (1 - SURE))
     if lost := [part for part, score in best.items() if not score > rival[part] + odds]:
-        return Outcome("robust", False, f"it does not beat its rival clearly {listed(lost)}")
-    return Outcome("robust", True, f"it beats its rival {listed(best)}")
+        return Outcome("robust", False, f"{named} does about as well {listed(lost)}")
+    return Outcome("robust", True, f"it beats {named}, {listed(best)}")
 
 
 def _estimates(name: str, fit: FitResult) -> dict[str, Estimate]:
