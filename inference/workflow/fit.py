@@ -45,7 +45,7 @@ from schottky_bayes.workflow.derived import derived_draws, profiles
 from schottky_bayes.workflow.measuring import measured_again
 from schottky_bayes.workflow.study import Study
 
-_CHECKED_DRAWS = 160
+_CHECKED_DRAWS = 500
 _FEWEST_KEPT = 2000
 # How far the few nodes may move any parameter, in standard deviations.
 _NODE_ERROR = 0.35
@@ -101,7 +101,8 @@ def faithful_run(
 ) -> tuple[Start, Run, Evidence]:
     """The run and its evidence, and the start on whose nodes it ran.
 
-    The few nodes were chosen at the optimum. If they fail where the draws lie, it runs again.
+    The few nodes were chosen at the optimum. If they fail where the draws of a converged run lie,
+    it runs again.
     """
     run = run_sampler(problem, start, rng, progress)
     fine = start.sampled if run.interrupted else on_fine_nodes(start)
@@ -111,7 +112,8 @@ def faithful_run(
         errors = fine.log_density(draws) - start.sampled.log_density(draws)
         draws, errors = draws[np.isfinite(errors)], errors[np.isfinite(errors)]
         moved = _largest_shift(start, draws, errors) if errors.size else np.inf
-    if moved > _NODE_ERROR:
+        errors = errors if errors.size else np.zeros(1)
+    if moved > _NODE_ERROR and run.converged:
         start, errors = refitted(start, fine), np.zeros(1)
         run = run_sampler(problem, start, rng, progress)
     evidence = evidence_of(run, start.sampled.log_density, rng)

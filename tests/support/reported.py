@@ -54,7 +54,11 @@ def shunted():
     """In reverse bias, the shunt leads when it is cold and the barrier when it is warm."""
     truth = {"phi_b": 0.85, "n": 1.05, "r_s": 20, "r_sh": 1e8}
     sweep = {"temperatures": [260, 280, 340, 360], "voltage": np.linspace(-2, 0.8, 57)}
-    return sb.fit(sb.simulate("thermionic", truth, material="n-Si", area=1e-3, **sweep), **SILICON)
+    return sb.fit(
+        sb.simulate("thermionic", truth, material="n-Si", area=1e-3, **sweep),
+        noise="correlated",
+        **SILICON,
+    )
 
 
 @pytest.fixture(scope="session")
