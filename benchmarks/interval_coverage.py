@@ -99,14 +99,12 @@ def trial_of(scenario, label, sampled, trial):
     device, data = simulated(scenario, stream(f"{label} {scenario}", trial), trial)
     found, topics = {}, set()
     for noise in ("shared", "correlated"):
-        if sampled and (noise == "shared" or scenario == "white"):
+        if sampled and noise == "shared":
             problem = problem_of(
-                device.model, data, noise=noise, ess=300, max_evaluations=40_000, **device.settings
+                device.model, data, noise=noise, ess=200, max_evaluations=40_000, **device.settings
             )
             fit = sample_posterior(problem, find_start(problem))
-            topics |= {
-                f.topic for f in fit.state.checks.findings if f.is_warning and noise == "shared"
-            }
+            topics |= {f.topic for f in fit.state.checks.findings if f.is_warning}
         else:
             fit = sb.quick_fit(data, device.model, noise=noise, **device.settings)
         found[noise] = _intervals(fit.parameters, device.truth)

@@ -23,7 +23,7 @@ from schottky_bayes.spelling import command, option
 
 _FEWEST_POINTS = 4
 # An offset below this share of the smallest reading changes nothing.
-_FELT = 0.005
+_NEGLIGIBLE_OFFSET = 0.005
 
 
 @dataclass(frozen=True, eq=False)
@@ -153,7 +153,7 @@ def _offset_prior(data: Dataset, meter: list[Floor]) -> Prior | None:
     own = [(curve, found) for curve, found in read if curve.per_area == read[0][0].per_area]
     size = max((max(3 * found.noise, 2 * abs(found.offset)) for _, found in own), default=0.0)
     smallest = min((np.abs(curve.value[curve.kept]).min() for curve, _ in own), default=0.0)
-    return Normal(0, float(f"{size:.1e}")) if size > _FELT * smallest else None
+    return Normal(0, float(f"{size:.1e}")) if size > _NEGLIGIBLE_OFFSET * smallest else None
 
 
 def _check_temperatures(data: Dataset) -> None:

@@ -160,6 +160,8 @@ def _search(comparison: Comparison, search: Search) -> Iterator[str]:
         f"{listed(comparison.fits)} {'were' if len(comparison.fits) > 1 else 'was'} sampled. "
     )
     yield _common_errors(fit)
+    if _is_earlier_method(fit):
+        yield "The ranking and the headline also allowed for a small misfit that left no residual. "
     yield (
         "The probability of a component is the sum over the contacts that have it. Each headline "
         "interval spans the 95 % intervals of the contacts that fitted about equally well."

@@ -10,6 +10,7 @@ from schottky_bayes.data.dataset import faults
 from schottky_bayes.errors import InputError
 from schottky_bayes.findings import TOPICS, Finding, listed
 from schottky_bayes.measured.overview import overview
+from schottky_bayes.priors import LogNormal, Prior
 from schottky_bayes.results import verdict
 from schottky_bayes.results.answer import Answer, KeyNumber
 from schottky_bayes.results.barriers import MEAN, barriers_of
@@ -104,10 +105,15 @@ def _stated(fits: Sequence[FitResult]) -> str:
         f"{name} {prior}": None
         for own in settings
         for name, prior in own.prior.items()
-        if not name.startswith("noise_")
+        if not _is_earlier_least_error(name, prior)
     }
     parts = {"Fixed": fixed, "Stated priors": priors}
     return " ".join(f"{title}: {listed(own, _ALL)}." for title, own in parts.items() if own)
+
+
+def _is_earlier_least_error(name: str, prior: Prior) -> bool:
+    """The search of release 0.2.0 stored these priors as if the user had stated them."""
+    return name.startswith("noise_") and prior.low > 0 and prior == LogNormal(0.02, 2, prior.low)
 
 
 def _left_out(comparison: Comparison) -> Iterator[Finding]:

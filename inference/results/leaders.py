@@ -17,7 +17,7 @@ _MOST_RANGES = 3
 # A further range is named only if that puts this share of the points right.
 _WORTH_NAMING = 0.05
 # The series elements are ranked only where they take this share of the voltage together.
-_FELT = 0.02
+_LEAST_SHARE = 0.02
 
 
 @dataclass(frozen=True)
@@ -43,7 +43,7 @@ def leads(state: FitState) -> list[Lead]:
     shares = share_draws(state, data.blocks[0][1], state.best_values)
     paths = {name: s[0] for (of, name), s in shares.items() if of == "current"}
     elements = {name: s[0] for (of, name), s in shares.items() if of == "voltage"}
-    felt = (elements.pop("junction") < 1 - _FELT) & (data.voltage > 0)
+    felt = (elements.pop("junction") < 1 - _LEAST_SHARE) & (data.voltage > 0)
     return [
         lead
         for branch, parts, chosen in (

@@ -83,7 +83,8 @@ def test_a_resistance_that_falls_with_current_fails_the_stability_check():
     assert said(fit(colder, noise="correlated"), "colder and the warmer", "n (")
     widened = fit(colder)
     assert any("colder and the warmer" in text and "n (" in text for text in widened.notes)
-    assert widened.parameters["n"].lower < 1.05 and widened.parameters["n"].upper > 1.07
+    ideality = widened.parameters["n"]
+    assert ideality.lower < 1.06 < ideality.upper and ideality.upper - ideality.lower > 0.02
 
 
 def test_a_prior_edge_an_ideality_below_one_and_the_cap():

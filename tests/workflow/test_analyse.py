@@ -218,12 +218,15 @@ def test_a_leader_that_does_not_converge_gives_way_to_a_simpler_contact(monkeypa
         return replace(fit, converged=fit.converged and "+" not in fit.model), draws
 
     monkeypatch.setattr(leaders, "sampled_fit", unconverged_if_large)
-    data = simulated("thermionic+drift", (250, 280, 310, 340), VOLTAGE[14:], phi_tc=-7e-4)
-    others = [name for name in built_in() if name not in ("thermionic", "drift")]
+    data = simulated("thermionic+activated-shunt", r_sh=2e5, e_sh=0.05)
+    others = [name for name in built_in() if name not in ("thermionic", "activated-shunt")]
     found = sb.analyse(data, material="n-Si", forbid=others, **EFFORT)
-    assert (found.search.tried[0].model, found.best.model) == ("thermionic+drift", "thermionic")
+    assert (found.search.tried[0].model, found.best.model) == (
+        "thermionic+activated-shunt",
+        "thermionic",
+    )
     assert found.converged and found.headline
-    assert "did not converge for the most probable contact, thermionic+drift" in found.verdict[0]
+    assert "did not converge for the most probable contact, thermionic+act" in found.verdict[0]
 
 
 def test_a_fixed_lead_is_not_taken_for_freeze_out():

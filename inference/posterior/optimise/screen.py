@@ -95,7 +95,7 @@ class Screen:
         """The distinct optima, best first, from `known` and the starts of the parts it lacks.
 
         `effort` is how many starts of a new part are followed. `line` starts a new barrier, and
-        `worth` is as for `followed`.
+        `worth` is as for `optima_from`.
         """
         guess = self._guesses.of(posterior, known, line)
         starts = [] if known else [guess.first]
@@ -109,14 +109,14 @@ class Screen:
                 )
             else:
                 starts += sized_starts(guess, self._at_first(guess), part)[0][:effort]
-        found = self.followed(posterior, starts or [guess.first], effort + 1, worth)
+        found = self.optima_from(posterior, starts or [guess.first], effort + 1, worth)
         if known or not found:
             return found
         # Under the wide noise scales of a first start, a faint shunt slides out of sight.
         again = (self.trials(posterior, v, 1) for v in without_shunt(found[0].values))
         return distinct([*found, *(trial for trials in again for trial in trials)])
 
-    def followed(
+    def optima_from(
         self, posterior: Posterior, starts: Sequence[Array], most: int, worth: float = -math.inf
     ) -> list[Trial]:
         """Up to `most` distinct optima that these starts lead to, best first.
@@ -125,16 +125,18 @@ class Screen:
         """
         if len(starts) > 1:
             # Most starts soon meet, and only the distinct ones need their noise scales settled.
-            first = distinct(self.settled(posterior, u, 1, 30) for u in starts)
+            first = distinct(self.optimum_near(posterior, u, 1, 30) for u in starts)
             starts = [trial.optimum.u for trial in first[:most]]
         elif worth > -math.inf:
-            glance = self.settled(posterior, starts[0], 1, 12)
+            glance = self.optimum_near(posterior, starts[0], 1, 12)
             if glance.optimum.log_mass < worth:
                 return distinct([glance])
             starts = [glance.optimum.u]
-        return distinct(self.settled(posterior, u, 3, 25) for u in starts)
+        return distinct(self.optimum_near(posterior, u, 3, 25) for u in starts)
 
-    def sized(self, posterior: Posterior, known: Mapping[str, float]) -> tuple[list[Array], float]:
+    def starts_of_new_part(
+        self, posterior: Posterior, known: Mapping[str, float]
+    ) -> tuple[list[Array], float]:
         """The starts of the one component that `known` lacks, and the gain in log density that
         a linear estimate expects of the best. There are none if it cannot be seen at any strength.
         """
@@ -148,7 +150,7 @@ class Screen:
             return [guess.first], linear_gain(self._at_first(guess), guess.first)
         return sized_starts(guess, self._at_first(guess), component)
 
-    def settled(self, posterior: Posterior, u: Array, rounds: int, steps: int) -> Trial:
+    def optimum_near(self, posterior: Posterior, u: Array, rounds: int, steps: int) -> Trial:
         posterior = self._with_thermometer(posterior, u)
         return Trial(posterior, optimise(posterior, u, rounds, steps, rough=True))
 
@@ -191,7 +193,9 @@ class Screen:
             waiting.remove(part)
         if contact.cost > 1 and not waiting:
             return best
-        return self.reseated(distinct([*self.trials(whole, {}), *([] if waiting else best)]))
+        return self.with_each_part_restarted(
+            distinct([*self.trials(whole, {}), *([] if waiting else best)])
+        )
 
     def _part_of_whole(self, contact: Contact) -> Posterior | None:
         """What the user said of a component that this contact lacks must not switch it on."""
@@ -204,7 +208,7 @@ class Screen:
         except InputError:
             return None
 
-    def reseated(self, found: list[Trial], effort: int = 2) -> list[Trial]:
+    def with_each_part_restarted(self, found: list[Trial], effort: int = 2) -> list[Trial]:
         """Start each part afresh among the others, in case it settled into another's role."""
         for part in found[0].posterior.contact.parts if found else ():
             if part.parameter_names and not _only_follows(part):

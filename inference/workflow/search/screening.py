@@ -77,7 +77,7 @@ def prospects(
             posterior = screen.posterior_of(contact_of(name))
         except InputError:
             continue
-        starts, gain = screen.sized(posterior, known)
+        starts, gain = screen.starts_of_new_part(posterior, known)
         if starts:
             found.append(Prospect(name, known, starts, score + gain))
     return found
@@ -86,7 +86,7 @@ def prospects(
 def screened(screen: Screen, prospect: Prospect, effort: int, worth: float) -> Screened | None:
     posterior = screen.posterior_of(contact_of(prospect.name))
     if prospect.starts:
-        trials = screen.followed(posterior, prospect.starts[:effort], 1, worth)
+        trials = screen.optima_from(posterior, prospect.starts[:effort], 1, worth)
     else:
         trials = screen.trials(posterior, prospect.known, effort, prospect.line, worth)
     return _summary(prospect.name, trials[0]) if trials else None

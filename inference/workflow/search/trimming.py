@@ -21,7 +21,7 @@ _MOST_CUTS = 3
 _REFINEMENTS = 4
 _COMFORTABLE = 0.7
 # A contact with more components can bend to what it does not explain.
-_MOST_IN_A_WITNESS = 3
+_MOST_IN_A_SMALL_CONTACT = 3
 
 _Key = TypeVar("_Key")
 _Task: TypeAlias = tuple[Problem, "Window", Sequence[Screened]]
@@ -110,7 +110,7 @@ def widened_window(
         return window
     best = {entry.name.count("+"): entry for entry in reversed(grown)}
     own = _misfits(
-        {n: (problem, window, [best[n]]) for n in best if n <= _MOST_IN_A_WITNESS}, workers
+        {n: (problem, window, [best[n]]) for n in best if n <= _MOST_IN_A_SMALL_CONTACT}, workers
     )
     limit = _tolerated(own.values())
     if not (sizes := [size for size, misfit in own.items() if misfit <= limit]):
@@ -120,9 +120,9 @@ def widened_window(
     return max([window, *described], key=partial(_share, problem))
 
 
-def _witnesses(grown: Sequence[Screened]) -> list[Screened]:
+def _small_leaders(grown: Sequence[Screened]) -> list[Screened]:
     """The best small contact for each of the two leading barrier models."""
-    small = [entry for entry in grown if entry.name.count("+") <= _MOST_IN_A_WITNESS] or grown
+    small = [entry for entry in grown if entry.name.count("+") <= _MOST_IN_A_SMALL_CONTACT] or grown
     best = {entry.contact.barrier.name: entry for entry in reversed(small)}
     return sorted(best.values(), key=lambda entry: -entry.score)[:2]
 
@@ -134,7 +134,7 @@ def described_window(
 
     Each step makes the cut that mends most of the misfit for the points that it costs.
     """
-    window, kept, entries = Window(), 1.0, _witnesses(grown)
+    window, kept, entries = Window(), 1.0, _small_leaders(grown)
     share = cache(partial(_share, problem))
 
     def mended(cuts: Iterable[Window]) -> dict[Window, float]:
