@@ -43,13 +43,13 @@ def leads(state: FitState) -> list[Lead]:
     shares = share_draws(state, data.blocks[0][1], state.best_values)
     paths = {name: s[0] for (of, name), s in shares.items() if of == "current"}
     elements = {name: s[0] for (of, name), s in shares.items() if of == "voltage"}
-    felt = (elements.pop("junction") < 1 - _LEAST_SHARE) & (data.voltage > 0)
+    notable = (elements.pop("junction") < 1 - _LEAST_SHARE) & (data.voltage > 0)
     return [
         lead
         for branch, parts, chosen in (
             ("forward", paths, data.voltage > 0),
             ("reverse", paths, data.voltage < 0),
-            ("series", elements, felt),
+            ("series", elements, notable),
         )
         if chosen.any() and parts
         for lead in _ranges(branch, data[chosen], {name: s[chosen] for name, s in parts.items()})
