@@ -54,7 +54,7 @@ from schottky_bayes.workflow.study import Study
 _KEPT_OF_EACH_SIZE = 3
 # Large contacts are slow to sample. This is the least ESS that Vehtari et al. (2021) advise.
 # One that has not converged after these evaluations gives way to a simpler contact.
-_EFFORT = {"ess": 400, "max_evaluations": 60_000}
+_EFFORT = {"ess": 400, "max_evaluations": 150_000}
 
 
 def analyse_study(
