@@ -46,7 +46,8 @@ def follow(page):
     found = sb.load("results")
     assert found.best.model == "gaussian+poole-frenkel"
     assert found.converged and not found.best.warnings
-    assert min(found.components["gaussian"], found.components["poole-frenkel"]) > 0.9
+    assert list(found.components)[:2] == ["poole-frenkel", "gaussian"]
+    assert (found.standing["poole-frenkel"], found.standing["gaussian"]) == ("established", "shape")
     assert found.headline["phi_b[mean]"].lower < 1.15 < found.headline["phi_b[mean]"].upper
     for name, truth in (("sigma_s", 0.08), ("phi_pf", 0.55), ("kappa", 5.4)):
         estimate = found.best.parameters[name]

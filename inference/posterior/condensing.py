@@ -20,8 +20,8 @@ FINE = 48
 _COARSE = (8, 12, 16, 22, 32)
 # On fewer points than this in all, little time is saved.
 _FEW = 100
-# How far a coarser posterior may differ: in the variance of any parameter, and in its centre, in
-# standard deviations.
+# How far a coarser posterior may differ: in its variance along the worst direction, and in
+# the centre of any parameter, in standard deviations.
 _VARIANCE_ERROR = 0.2
 _SHIFT = 0.2
 # Nodes follow the number of readings by this share, and the rise of the curve by the rest. The
@@ -123,23 +123,20 @@ def _on_nodes(posterior: Posterior, x: Array, residual: Array, most: int | Array
     return replace(on_nodes, typical=at_nodes(residual))
 
 
-def coarsest(posterior: Posterior, fine: Posterior, u: Array, added: Array) -> Posterior:
-    """The posterior on the fewest nodes that keep the centres and the widths that `fine` has.
-
-    `added` is the variance that the shared misfit will add to each coordinate.
-    """
+def coarsest(posterior: Posterior, fine: Posterior, u: Array) -> Posterior:
+    """The posterior on the fewest nodes that keep the centre and the widths that `fine` has."""
     if len(fine.observations) <= _FEW:
         return fine
     gradient, curvature = fine.quadratic(u)
-    variance = np.diag(np.linalg.inv(curvature)) + added
+    whitener = np.linalg.inv(np.linalg.cholesky(curvature))
     x = posterior.layout.constrained(u)
     residual = posterior.residuals(x[None])[0]
 
     def is_faithful(coarse: Posterior) -> bool:
         own_gradient, own_curvature = coarse.quadratic(u)
-        covariance = np.linalg.inv(own_curvature)
-        ratios = (np.diag(covariance) + added) / variance
-        shift = np.abs(covariance @ (own_gradient - gradient)) / np.sqrt(variance)
+        ratios = np.linalg.eigvalsh(whitener @ own_curvature @ whitener.T)
+        shift = np.abs(whitener.T @ whitener @ (own_gradient - gradient))
+        shift /= np.linalg.norm(whitener, axis=0)
         return bool(np.abs(ratios - 1).max() < _VARIANCE_ERROR and shift.max() < _SHIFT)
 
     best, counts = fine, np.full(len(BRANCHES), FINE)

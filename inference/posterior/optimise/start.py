@@ -14,7 +14,7 @@ from schottky_bayes.posterior.noise import branch_weights, curve_weights
 from schottky_bayes.posterior.optimise.least_squares import Optimum, optimise
 from schottky_bayes.posterior.optimise.screen import Screen
 from schottky_bayes.posterior.problem import Problem
-from schottky_bayes.posterior.shared_misfit import added_covariance, loosened, misfit_sizes
+from schottky_bayes.posterior.shared_misfit import loosened, misfit_sizes
 from schottky_bayes.spelling import command, option
 
 _MOST_MODES = 4
@@ -111,7 +111,7 @@ def _frozen(problem: Problem, posterior: Posterior, points: Sequence[Array]) -> 
     misfit = misfit_sizes(posterior, closest.u) if problem.settings.noise == "shared" else {}
     whole = loosened(posterior, closest.u, misfit)
     fine = condensed(whole, closest.u)
-    coarse = coarsest(whole, fine, closest.u, np.diag(added_covariance(fine, closest.u, misfit)))
+    coarse = coarsest(whole, fine, closest.u)
     modes = _heaviest(optimise(coarse, own.u) for own in optima)
     typical = coarse.residuals(coarse.layout.constrained(modes[0].u)[None])[0]
     return Start(posterior, replace(coarse, typical=typical), modes, misfit, closest)
