@@ -12,7 +12,7 @@ from schottky_bayes.checks.misfit import Misfit, check_misfit, describes_data, m
 from schottky_bayes.checks.next_measurement import Suggestion, advice, narrowing
 from schottky_bayes.checks.plausibility import plausibility_findings
 from schottky_bayes.checks.stability import stability_findings
-from schottky_bayes.checks.thermometer import mislabelled
+from schottky_bayes.checks.thermometer import mislabel_among, mislabelled
 from schottky_bayes.data.dataset import faults
 from schottky_bayes.data.remarks import Remark
 from schottky_bayes.findings import Finding, listed, warning_if
@@ -96,7 +96,8 @@ def run_checks(
         *(Finding("assumed", text, severity="note") for text in problem.notes),
         *_floor(problem),
     ]
-    quotable = run.converged and describes_data(misfits) and not faults(problem.data)
+    faulty = faults(problem.data) or mislabel_among(findings)
+    quotable = run.converged and describes_data(misfits) and not faulty
     shown = fit_to_show(findings, quotable=quotable)
     return Checks(tuple(shown), tuple(misfits), tuple(suggestions), tuple(budgets))
 

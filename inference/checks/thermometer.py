@@ -1,5 +1,6 @@
 """Find a curve whose stated temperature is wrong, before a mechanism is invented to explain it."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -38,6 +39,11 @@ class Mislabel:
             "Check that temperature, and correct it in the file.",
             values={"stated": self.stated, "actual": self.actual},
         )
+
+
+def mislabel_among(findings: Iterable[Finding]) -> Finding | None:
+    """The finding of a mislabelled curve that is still in the fit, and so bends every number."""
+    return next((own for own in findings if own.code == MISLABELLED and own.values), None)
 
 
 def mislabelled(problem: Problem, u: Array) -> Mislabel | None:

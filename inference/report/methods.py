@@ -242,9 +242,10 @@ def _noise(fit: FitResult) -> Iterator[str | tuple[str, ...]]:
         yield (
             "The model's own error was treated as a Gaussian process that all curves share, with a "
             f"Matern 3/2 kernel of {LENGTH:g} times the range of the branch. Its rms, found from "
-            f"the smooth part of the residuals and a lower bound, was {listed(sizes)}. It had no "
-            "say in the fit. Instead, each posterior draw was fitted again to its own curves plus "
-            "a random such error, which approximates the cut posterior"
+            f"the smooth part of the residuals and a lower bound, was {listed(sizes)}. The sampled "
+            "likelihood gave each tenth of a curve an independent error of that size. The shared "
+            "error had no say in it. Instead, each posterior draw was fitted again to its own "
+            "curves plus a random such error, which approximates the cut posterior"
         )
         yield ("plummer2015",)
         yield ". "

@@ -11,6 +11,7 @@ from scipy.special import ndtri
 from schottky_bayes.arrays import Array, evenly
 from schottky_bayes.checks.misfit import describes_data
 from schottky_bayes.checks.run import Checks
+from schottky_bayes.checks.thermometer import mislabel_among
 from schottky_bayes.data.dataset import KIND_NAMES, Curve, Dataset, Kind, faults
 from schottky_bayes.errors import InputError, unknown_name
 from schottky_bayes.measured.records import Measurements
@@ -73,8 +74,9 @@ class FitState:
 
     @property
     def described(self) -> bool:
-        """Whether the model describes the data, and the reader found no fault in them."""
-        return describes_data(self.checks.misfits) and not faults(self.data)
+        """Whether the model describes the data, and no fault was found in them."""
+        faulty = faults(self.data) or mislabel_among(self.checks.findings)
+        return describes_data(self.checks.misfits) and not faulty
 
     @property
     def coordinates(self) -> Array:

@@ -27,6 +27,7 @@ def test_a_fit_names_the_wrong_label_and_blames_no_other_curve(actual, stated):
     fit = sb.fit(diode((250, 300, 340), {actual: float(stated)}), **DEVICE)
     (finding,) = named(fit)
     assert finding.values == {"stated": stated, "actual": pytest.approx(actual, abs=1.5)}
+    assert fit.answer.verdict == "refused"
     assert not any("not described at" in text for text in fit.warnings)
 
 
