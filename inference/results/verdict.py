@@ -59,9 +59,7 @@ def _refusal(best: FitResult, ranking: Sequence[Score], noun: str) -> Finding:
         text = f"No {noun} describes these data, because {listed(found)}. So {ending}"
         return Finding("refused", text, "Mend the measurement first.", values={"faults": found})
     checks = best.state.checks
-    if odd := next(
-        (own for own in checks.findings if own.code == MISLABELLED and own.values), None
-    ):
+    if odd := mislabel_among(checks.findings):
         text = f"The {best.model} {noun} does not describe these data as labelled, so {ending}"
         return Finding("refused", f"{text} {odd.statement}", odd.remedy)
     missed = [
