@@ -5,6 +5,7 @@ from collections.abc import Iterator, Mapping, Sequence
 
 from schottky_bayes.checks.misfit import NEAR, Misfit, badness, size_in_words
 from schottky_bayes.checks.next_measurement import Suggestion, advice
+from schottky_bayes.checks.thermometer import mislabel_among
 from schottky_bayes.data.dataset import faults
 from schottky_bayes.findings import Finding, listed, warning_if
 from schottky_bayes.posterior.observations import BRANCH_NAMES
