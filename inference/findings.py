@@ -12,7 +12,7 @@ TOPICS = {
     "plausibility": (
         *("celsius", "ideality-below-one", "large-area", "high-density", "richardson-intercept"),
         *("cv-doping", "stated-value-pulled", "above-band-gap", "too-ideal", "must-tunnel"),
-        *("unchecked-area", "mislabelled-temperature"),
+        *("unchecked-area", "mislabelled-temperature", "mislabelled-and-left-out"),
     ),
     "ranking": ("overconfident", "order-depends-on-priors", "rankings-disagree", "rival-unsampled"),
     "data": (),

@@ -3,7 +3,7 @@
 import ast
 import re
 
-from schottky_bayes.checks.thermometer import MISLABELLED
+from schottky_bayes.checks.thermometer import LEFT_OUT, MISLABELLED
 from schottky_bayes.findings import TOPICS
 from support import ROOT
 
@@ -35,7 +35,7 @@ def warning_codes():
                 yield call.args[0].value
     # These reach `warn` through a variable.
     yield from ("block-not-read", "illuminated", "breakdown", "perhaps-forward")
-    yield MISLABELLED
+    yield from (MISLABELLED, LEFT_OUT)
 
 
 def test_every_warning_has_an_entry_under_its_code():

@@ -13,7 +13,7 @@ from schottky_bayes.checks.next_measurement import Suggestion, advice, narrowing
 from schottky_bayes.checks.plausibility import plausibility_findings
 from schottky_bayes.checks.stability import stability_findings
 from schottky_bayes.checks.thermometer import mislabel_among, mislabelled
-from schottky_bayes.data.dataset import faults
+from schottky_bayes.data.dataset import Dataset, faults
 from schottky_bayes.data.remarks import Remark
 from schottky_bayes.findings import Finding, listed, warning_if
 from schottky_bayes.measured.records import Measurements
@@ -96,10 +96,14 @@ def run_checks(
         *(Finding("assumed", text, severity="note") for text in problem.notes),
         *_floor(problem),
     ]
-    faulty = faults(problem.data) or mislabel_among(findings)
-    quotable = run.converged and describes_data(misfits) and not faulty
+    quotable = run.converged and is_described(problem.data, misfits, findings)
     shown = fit_to_show(findings, quotable=quotable)
     return Checks(tuple(shown), tuple(misfits), tuple(suggestions), tuple(budgets))
+
+
+def is_described(data: Dataset, misfits: Iterable[Misfit], findings: Iterable[Finding]) -> bool:
+    """Whether the model describes the data, and no fault was found in them."""
+    return describes_data(misfits) and not faults(data) and not mislabel_among(findings)
 
 
 def _residual_findings(

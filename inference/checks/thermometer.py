@@ -14,7 +14,8 @@ from schottky_bayes.posterior.optimise.screen import thinned
 from schottky_bayes.posterior.problem import Problem
 
 MISLABELLED = "mislabelled-temperature"
-_FEWEST_TEMPERATURES = 3
+LEFT_OUT = "mislabelled-and-left-out"
+_FEWEST_TEMPERATURES, _MOST_TEMPERATURES = 3, 100
 # One other temperature must take away this share of the sum of squares.
 _EXPLAINED = 0.85
 # The temperature must be off by this many of the thermometer's standard deviations, and by 1 K.
@@ -43,12 +44,12 @@ class Mislabel:
 
 def mislabel_among(findings: Iterable[Finding]) -> Finding | None:
     """The finding of a mislabelled curve that is still in the fit, and so bends every number."""
-    return next((own for own in findings if own.code == MISLABELLED and own.values), None)
+    return next((own for own in findings if own.code == MISLABELLED), None)
 
 
 def mislabelled(problem: Problem, u: Array) -> Mislabel | None:
     """The one temperature that explains nearly all that the fit at `u` misses, if there is one."""
-    points = thinned(problem)
+    points = thinned(problem, _MOST_TEMPERATURES)
     temperatures = np.unique(points.temperature[points.floor > 0])
     separate = any(unknown.temperature for unknown in problem.posterior.layout.unknowns)
     if separate or len(temperatures) < _FEWEST_TEMPERATURES:

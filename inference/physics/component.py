@@ -15,6 +15,9 @@ from schottky_bayes.priors import Parameter
 if TYPE_CHECKING:
     from schottky_bayes.physics.depletion import Depletion
 
+# A warm junction has the circuit solved about this many times over.
+_COST_OF_HEATING = 10.0
+
 
 @dataclass(frozen=True)
 class Apparent:
@@ -281,6 +284,11 @@ class TemperatureLaw(Component):
 
     kind = "temperature law"
     _one_of = ("apply", "thermal_resistance")
+
+    def __init__(self, **attributes: Any) -> None:
+        super().__init__(**attributes)
+        if self.defines("thermal_resistance") and self.cost == Component.cost:
+            self.cost = _COST_OF_HEATING
 
     def thermal_resistance(self, p: Values) -> Value:
         """How far each watt warms the junction above its surroundings, in K/W."""

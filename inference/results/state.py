@@ -9,10 +9,8 @@ import numpy as np
 from scipy.special import ndtri
 
 from schottky_bayes.arrays import Array, evenly
-from schottky_bayes.checks.misfit import describes_data
-from schottky_bayes.checks.run import Checks
-from schottky_bayes.checks.thermometer import mislabel_among
-from schottky_bayes.data.dataset import KIND_NAMES, Curve, Dataset, Kind, faults
+from schottky_bayes.checks.run import Checks, is_described
+from schottky_bayes.data.dataset import KIND_NAMES, Curve, Dataset, Kind
 from schottky_bayes.errors import InputError, unknown_name
 from schottky_bayes.measured.records import Measurements
 from schottky_bayes.physics.assembling import contact_of, switched_on
@@ -74,9 +72,7 @@ class FitState:
 
     @property
     def described(self) -> bool:
-        """Whether the model describes the data, and no fault was found in them."""
-        faulty = faults(self.data) or mislabel_among(self.checks.findings)
-        return describes_data(self.checks.misfits) and not faulty
+        return is_described(self.data, self.checks.misfits, self.checks.findings)
 
     @property
     def coordinates(self) -> Array:

@@ -34,8 +34,8 @@ def opening(
         claims = [f"The most probable contact is {best.model}."]
         if search.tried and (first := search.tried[0].model) != best.model:
             claims = [
-                f"The sampler did not converge for the most probable contact, {first}. So this "
-                f"answer is from {best.model}, which also describes the data."
+                f"The most probable contact, {first}, could not be sampled to convergence. So "
+                f"this answer is from {best.model}, which also describes the data."
             ]
         if search.left_out:
             claims.append(
@@ -60,7 +60,8 @@ def _refusal(best: FitResult, ranking: Sequence[Score], noun: str) -> Finding:
         text = f"No {noun} describes these data, because {listed(found)}. So {ending}"
         return Finding("refused", text, "Mend the measurement first.", values={"faults": found})
     checks = best.state.checks
-    if odd := mislabel_among(checks.findings):
+    others = [score.model for score in ranking if score.describes_data]
+    if not others and (odd := mislabel_among(checks.findings)):
         text = f"The {best.model} {noun} does not describe these data as labelled, so {ending}"
         return Finding("refused", f"{text} {odd.statement}", odd.remedy)
     missed = [
@@ -71,16 +72,16 @@ def _refusal(best: FitResult, ranking: Sequence[Score], noun: str) -> Finding:
     remedy = ""
     if not ranking:
         claim, subject = f"The {best.model} model does not describe these data", "It"
-    elif others := [score.model for score in ranking if score.describes_data]:
+    elif others:
         claim, subject = f"The {noun} that ranks first does not describe these data", best.model
         remedy = f"Try {placeholder('model', others[0])}, which does describe them."
     else:
         claim, subject = f"No {noun} describes these data", f"The closest, {best.model},"
-    why = (
-        f"{subject} misses {listed(missed)} (rms)."
-        if missed
-        else "All readings lie under the noise floor, where nothing tests a model."
-    )
+    why = "All readings lie under the noise floor, where nothing tests a model."
+    if missed:
+        why = f"{subject} misses {listed(missed)} (rms)."
+    elif odd := mislabel_among(checks.findings):
+        why = f"Under {best.model}, one curve seems to be mislabelled. {odd.statement}"
     if missed and badness(checks.misfits) < NEAR:
         why += " That is only just more than is tolerated."
     return Finding("refused", f"{claim}, so {ending} {why}", remedy)

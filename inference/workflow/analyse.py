@@ -36,9 +36,9 @@ from schottky_bayes.workflow.search.hidden import hidden_components
 from schottky_bayes.workflow.search.leaders import Job, chances_of, sampled
 from schottky_bayes.workflow.search.mechanisms import Mechanisms
 from schottky_bayes.workflow.search.odd_curve import without_mislabelled
-from schottky_bayes.workflow.search.rivalry import Refits
+from schottky_bayes.workflow.search.rivalry import ClosestFits
 from schottky_bayes.workflow.search.scope import Scope, scope_of
-from schottky_bayes.workflow.search.screening import Prospect, Screened
+from schottky_bayes.workflow.search.screening import Prospect, Screened, best_of_each_size
 from schottky_bayes.workflow.search.simplest import choose_simplest
 from schottky_bayes.workflow.search.standing import assessed
 from schottky_bayes.workflow.search.trimming import (
@@ -51,7 +51,6 @@ from schottky_bayes.workflow.search.trimming import (
 )
 from schottky_bayes.workflow.study import Study
 
-_KEPT_OF_EACH_SIZE = 3
 # Large contacts are slow to sample. This is the least ESS that Vehtari et al. (2021) advise.
 # One that has not converged after these evaluations gives way to a simpler contact.
 _EFFORT = {"ess": 400, "max_evaluations": 150_000}
@@ -94,14 +93,16 @@ class _Analysis(Job):
         if not found_faults and (mended := without_mislabelled(problem, grown, self.workers)):
             problem, scope = mended, scope_of(mended, require, forbid)
             grown = self._grown(problem, scope)
-        if not found_faults and (worst := misfit_of(problem, grown[:1])) > 1:
+        worst = misfit_of(problem, grown[:1])
+        if not found_faults and worst > 1:
             window, grown = self._trimmed(problem, grown, worst, require, forbid)
         if window.left_out:
             problem = within(problem, window)
             scope = scope_of(problem, require, forbid)
         explorer = self._ranked(problem, scope, grown)
-        refits = Refits(explorer.screen, self.workers)
-        choose_simplest(explorer, refits, grown[0])
+        refits = ClosestFits(explorer.screen, self.workers)
+        if worst <= 1 or misfit_of(problem, grown[:1]) <= 1:
+            choose_simplest(explorer, refits, grown[0])
         tried = explorer.ranked
         chances = chances_of(tried)
         groups = answer.alternatives(scope, chances, tried[0].name)
@@ -202,9 +203,7 @@ class _Analysis(Job):
         closest, optimum = weighed(problem.with_contact(grown[0].contact), grown[0].u)
         nodes = with_common_errors(closest, optimum.u, shared=problem.settings.noise == "shared")
         explorer = Explorer(Screen(problem, nodes), scope, self.workers, self._reporter(0.55))
-        sizes = [entry.name.count("+") for entry in grown]
-        kept = (e for i, e in enumerate(grown) if sizes[:i].count(sizes[i]) < _KEPT_OF_EACH_SIZE)
-        explorer.fit(Prospect(entry.name, entry.values) for entry in kept)
+        explorer.fit(Prospect(entry.name, entry.values) for entry in best_of_each_size(grown))
         explorer.climb()
         return explorer
 

@@ -108,7 +108,8 @@ def common_errors(problems: Mapping[str, Problem], starts: Mapping[str, Start]) 
         return None
     closest, u = starts[name].posterior, starts[name].closest.u
     whole = with_common_errors(closest, u, shared=noise == "shared")
-    return _Errors(whole, each_temperature_left_out(whole, u))
+    enough = np.unique(whole.observations.temperature).size >= _FEWEST_TO_LEAVE_OUT
+    return _Errors(whole, each_temperature_left_out(whole, u) if enough else ())
 
 
 def _each(

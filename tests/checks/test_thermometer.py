@@ -19,7 +19,7 @@ def diode(temperatures, labels, model="thermionic", truth=TRUTH):
 
 
 def named(fit):
-    return [own for own in fit.state.checks.findings if own.code == "mislabelled-temperature"]
+    return [own for own in fit.state.checks.findings if own.code.startswith("mislabelled-")]
 
 
 @pytest.mark.parametrize(("actual", "stated"), [(250, 243), (300, 315), (340, 350)])
@@ -29,6 +29,12 @@ def test_a_fit_names_the_wrong_label_and_blames_no_other_curve(actual, stated):
     assert finding.values == {"stated": stated, "actual": pytest.approx(actual, abs=1.5)}
     assert fit.answer.verdict == "refused"
     assert not any("not described at" in text for text in fit.warnings)
+
+
+def test_the_wrong_label_is_found_among_many_temperatures():
+    kelvins = list(range(220, 380, 10))
+    fit = sb.fit(diode(kelvins, {240: 244.0}), **DEVICE)
+    assert named(fit)[0].values == {"stated": 244, "actual": pytest.approx(240, abs=1.5)}
 
 
 def test_a_spread_of_barriers_is_not_taken_for_a_wrong_label():

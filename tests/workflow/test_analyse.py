@@ -226,7 +226,7 @@ def test_a_leader_that_does_not_converge_gives_way_to_a_simpler_contact(monkeypa
         "thermionic",
     )
     assert found.converged and found.headline
-    assert "did not converge for the most probable contact, thermionic+act" in found.verdict[0]
+    assert "The most probable contact, thermionic+act" in found.verdict[0]
 
 
 def test_a_fixed_lead_is_not_taken_for_freeze_out():

@@ -31,7 +31,6 @@ class SelfHeating(TemperatureLaw):
         ),
     )
     references = ("wilkinson1974",)
-    cost = 10.0
     looks_like = "a current that grows with the power"
     physical_test = {"r_th": (0.5, 1e4)}
 

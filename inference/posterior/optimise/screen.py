@@ -239,13 +239,13 @@ def distinct(trials: Iterable[Trial]) -> list[Trial]:
     return kept
 
 
-def thinned(problem: Problem) -> Observations:
-    """A few evenly spread readings of each curve, at up to `MOST_TEMPERATURES` temperatures."""
+def thinned(problem: Problem, most_temperatures: int = MOST_TEMPERATURES) -> Observations:
+    """A few evenly spread readings of each curve, at up to that many temperatures."""
     data, layout = problem.posterior.observations, problem.posterior.layout
     temperatures = np.unique(data.temperature)
     separate = any(unknown.temperature for unknown in layout.unknowns)
-    if len(temperatures) > MOST_TEMPERATURES and not separate:
-        data = data[np.isin(data.temperature, evenly(temperatures, MOST_TEMPERATURES))]
+    if len(temperatures) > most_temperatures and not separate:
+        data = data[np.isin(data.temperature, evenly(temperatures, most_temperatures))]
     most = int(np.clip(_POINTS // len(data.segments), *_POINTS_OF_A_SEGMENT))
     # The running maximum makes a noisy curve rise smoothly.
     return data[

@@ -70,7 +70,7 @@ def sampled(
     chances = chances_of(tried)
     best, *others = entries = _rivals_of(tried, chances, groups)
     caps = {best.name: problem.settings.max_evaluations}
-    if others and others[0].contact.cost <= 1 and _size(others[0]) <= _MOST_IN_A_RUNNER_UP:
+    if others and others[0].contact.cost <= 1 and others[0].size <= _MOST_IN_A_RUNNER_UP:
         caps[others[0].name] = min(caps[best.name], _RUNNER_UP_EVALUATIONS)
     outcomes = _posteriors(problem, entries, caps, job)
     first = outcomes[best.name]
@@ -93,10 +93,6 @@ def sampled(
     # A rival that has not converged still widens the headline, but is not ranked.
     leader = next(iter(fits))
     return {n: fit for n, fit in fits.items() if fit.converged or n == leader}, rivals, failures
-
-
-def _size(entry: Screened) -> int:
-    return entry.name.count("+")
 
 
 def _is_quotable(outcome: _Outcome | None) -> bool:

@@ -5,13 +5,12 @@ from dataclasses import replace
 
 import numpy as np
 
-from schottky_bayes.checks.thermometer import MISLABELLED, Mislabel, mislabelled
+from schottky_bayes.checks.thermometer import LEFT_OUT, Mislabel, mislabelled
 from schottky_bayes.data.remarks import Remark
 from schottky_bayes.posterior.problem import Problem
 from schottky_bayes.workflow.parallel import Workers
-from schottky_bayes.workflow.search.screening import Screened
+from schottky_bayes.workflow.search.screening import Screened, best_of_each_size
 
-_TRIED_OF_EACH_SIZE = 3
 # The relabelled curves may be this much further from their contact than from the closest one.
 _AS_CLOSE = 1.5
 
@@ -20,11 +19,9 @@ def without_mislabelled(
     problem: Problem, grown: Sequence[Screened], workers: Workers
 ) -> Problem | None:
     """The problem without that curve and with a warning, or None if there is no such curve."""
-    sizes = [entry.name.count("+") for entry in grown]
-    few = (e for i, e in enumerate(grown) if sizes[:i].count(sizes[i]) < _TRIED_OF_EACH_SIZE)
     # A flexible barrier can hide the odd curve, which the default one shows.
     plain = (e for e in grown if e.contact.barrier is problem.posterior.contact.barrier)
-    tasks = {entry.name: (problem, entry) for entry in (*few, *plain)}
+    tasks = {entry.name: (problem, entry) for entry in (*best_of_each_size(grown), *plain)}
     outcomes = dict(workers.each(_mislabelled, tasks))
     found = [own for name in tasks if isinstance(own := outcomes[name], Mislabel)]
     best = min(found, key=lambda own: own.rms, default=None)
@@ -38,7 +35,7 @@ def without_mislabelled(
         )
         for curve in data
     )
-    warnings = (*data.warnings, Remark(text, MISLABELLED))
+    warnings = (*data.warnings, Remark(text, LEFT_OUT))
     return problem.with_data(replace(data, curves=curves, warnings=warnings))
 
 

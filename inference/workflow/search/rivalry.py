@@ -20,7 +20,7 @@ _SHOWING = 0.05
 _OF_A_TABLE = 1e-6
 
 
-class Refits:
+class ClosestFits:
     """The closest fit of each contact to the screen's points, with no misfit integrated out."""
 
     def __init__(self, screen: Screen, workers: Workers) -> None:

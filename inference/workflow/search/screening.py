@@ -17,6 +17,8 @@ from schottky_bayes.posterior.optimise.guesses import BarrierLine
 from schottky_bayes.posterior.optimise.screen import Screen, Trial
 from schottky_bayes.workflow.search.scope import ODDS_OF_A_COMPONENT
 
+_OF_EACH_SIZE = 3
+
 
 def has_second_contact(barrier: Model) -> bool:
     return barrier._hooks.second_contact is not None
@@ -48,9 +50,19 @@ class Screened:
         return contact_of(self.name)
 
     @property
+    def size(self) -> int:
+        """The number of its components."""
+        return self.name.count("+")
+
+    @property
     def score(self) -> float:
         """The log of its posterior probability, but for a constant."""
         return self.log_evidence + log_prior(self.name)
+
+
+def best_of_each_size(ranked: Sequence[Screened]) -> list[Screened]:
+    sizes = [entry.size for entry in ranked]
+    return [e for i, e in enumerate(ranked) if sizes[:i].count(e.size) < _OF_EACH_SIZE]
 
 
 @dataclass(frozen=True, eq=False)

@@ -6,23 +6,21 @@ from functools import reduce
 from operator import and_
 
 from schottky_bayes.workflow.search.exploring import Explorer
-from schottky_bayes.workflow.search.rivalry import Refits
+from schottky_bayes.workflow.search.rivalry import ClosestFits
 from schottky_bayes.workflow.search.screening import Screened
 from schottky_bayes.workflow.search.trimming import misfit_of
 
 _MOST_SET_ASIDE = 12
 
 
-def choose_simplest(explorer: Explorer, refits: Refits, closest: Screened) -> None:
+def choose_simplest(explorer: Explorer, refits: ClosestFits, closest: Screened) -> None:
     """Set aside each leader that does not describe the data, or that has a part it does not need.
 
     The ranking lets the shared misfit stand in for small parts, so a leader may miss the readings
     by more than is tolerated. A part that moves the curves by less than that misfit earns no
-    evidence.
+    evidence. The `closest` contact must describe the data.
     """
     problem, found = explorer.screen.problem, explorer.found
-    if misfit_of(problem, [closest]) > 1:
-        return
     failed: set[str] = set()
     for _ in range(_MOST_SET_ASIDE):
         best = explorer.ranked[0]

@@ -17,12 +17,12 @@ from schottky_bayes.physics.registry import own_parameters
 from schottky_bayes.results.fit_result import FitResult
 from schottky_bayes.results.standing import Assessment, Outcome
 from schottky_bayes.workflow.search.answer import SURE, chance_of_any
-from schottky_bayes.workflow.search.rivalry import Refits
+from schottky_bayes.workflow.search.rivalry import ClosestFits
 from schottky_bayes.workflow.search.screening import Screened
 
 
 def assessed(
-    refits: Refits, tried: Sequence[Screened], chances: Mapping[str, float], fit: FitResult
+    refits: ClosestFits, tried: Sequence[Screened], chances: Mapping[str, float], fit: FitResult
 ) -> tuple[Assessment, ...]:
     """`fit` is that of the best contact, and `tried` is in the order of the ranking."""
     best = next(entry for entry in tried if entry.name == fit.model)

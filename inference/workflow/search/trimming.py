@@ -108,7 +108,7 @@ def widened_window(
     """
     if not (cuts := _milder(problem, Window(), window)):
         return window
-    best = {entry.name.count("+"): entry for entry in reversed(grown)}
+    best = {entry.size: entry for entry in reversed(grown)}
     own = _misfits(
         {n: (problem, window, [best[n]]) for n in best if n <= _MOST_IN_A_SMALL_CONTACT}, workers
     )
@@ -122,7 +122,7 @@ def widened_window(
 
 def _small_leaders(grown: Sequence[Screened]) -> list[Screened]:
     """The best small contact for each of the two leading barrier models."""
-    small = [entry for entry in grown if entry.name.count("+") <= _MOST_IN_A_SMALL_CONTACT] or grown
+    small = [entry for entry in grown if entry.size <= _MOST_IN_A_SMALL_CONTACT] or grown
     best = {entry.contact.barrier.name: entry for entry in reversed(small)}
     return sorted(best.values(), key=lambda entry: -entry.score)[:2]
 
