@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 import schottky_bayes as sb
-from schottky_bayes.physics import observables
+from schottky_bayes.physics import response
 from schottky_bayes.physics.assembling import catalogue, contact_of, switched_on
 from schottky_bayes.physics.constants import K_B
 from schottky_bayes.physics.depletion import tunnelling_energy
@@ -136,8 +136,8 @@ def _curves(device):
     """The noise-free I-V and C-V of every temperature, in units of a clearly visible change."""
     contact, bias = contact_for(device), np.linspace(-3, 0, 10)
     truth = device.truth | {"r_shift": 1.0}
-    currents = [observables.current(contact, truth, sweep(device), t) for t in device.temperatures]
-    capacitance = observables.capacitance(contact, truth, bias, device.temperatures[0])
+    currents = [response.current(contact, truth, sweep(device), t) for t in device.temperatures]
+    capacitance = response.capacitance(contact, truth, bias, device.temperatures[0])
     return np.arcsinh(np.ravel(currents) / 1e-10) / 0.15, np.log(capacitance) / 0.03
 
 
@@ -246,7 +246,7 @@ def measure(
     actual = [t + thermometer * rng.standard_normal() for t in nominals]
     mounted = [truth | {"r_shift": rng.standard_normal()} for _ in nominals]
     currents = np.array(
-        [observables.current(contact, p, voltage, t) for p, t in zip(mounted, actual, strict=True)]
+        [response.current(contact, p, voltage, t) for p, t in zip(mounted, actual, strict=True)]
     )
     for branch in (voltage < 0, voltage > 0) if misfit else ():
         if not branch.any():
@@ -267,7 +267,7 @@ def measure(
         curves.append(sb.Curve("iv", voltage, current, nominal, area=area, source="simulated"))
         if cv:
             bias = np.linspace(-3, 0, cv)
-            capacitance = observables.capacitance(contact, truth, bias, temperature)
+            capacitance = response.capacitance(contact, truth, bias, temperature)
             capacitance = capacitance * (1 + noise * 0.002 * rng.standard_normal(cv))
             curves.append(sb.Curve("cv", bias, capacitance, nominal, area=area, source="simulated"))
     return sb.Dataset(tuple(curves))

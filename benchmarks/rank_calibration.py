@@ -15,7 +15,6 @@ from scipy import stats
 import schottky_bayes as sb
 from schottky_bayes.physics.registry import get_model
 from schottky_bayes.posterior.likelihood import Posterior
-from schottky_bayes.posterior.observations import from_scale
 from schottky_bayes.posterior.optimise.start import find_start
 from schottky_bayes.workflow.fit import run_sampler
 
@@ -69,7 +68,7 @@ def simulated(model, rng):
         len(scaled)
     )
     curves = [
-        replace(curve, value=from_scale(scaled[points.curve == index], floor or None))
+        replace(curve, value=curve.observable.from_scale(scaled[points.curve == index], floor))
         for index, (curve, floor) in enumerate(zip(template.data, template.floors, strict=True))
     ]
     return u, _problem(model, sb.Dataset(tuple(curves)))

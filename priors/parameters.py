@@ -277,8 +277,8 @@ _DEVICE = (
         r"$\epsilon_{if}$",
         "Relative permittivity that screens the image force",
         LogNormal(8, 0.5),
-        "A fast electron feels the optical permittivity, and a slow one the static. With a "
-        "material, the prior spans the two.",
+        "In the image force, a fast electron feels the optical permittivity and a slow one the "
+        "static, so the prior spans the two values of the material.",
         POSITIVE,
         may_be_zero=False,
         prior_given=_between_optical_and_static,

@@ -16,10 +16,12 @@ from pybtex.richtext import Text
 from signatures import parameters_of, signature
 
 from schottky_bayes import Model
-from schottky_bayes.physics.component import Component, Quantity
+from schottky_bayes.physics.component import Component
+from schottky_bayes.physics.part import Quantity
 from schottky_bayes.physics.registry import built_in
 from schottky_bayes.posterior.optimise.screen import is_standard
 from schottky_bayes.priors import Parameter
+from schottky_bayes.priors.parameters import CONSTANTS
 
 _NOTES = Path(__file__).parents[1] / "notes"
 _BIBTEX = resources.files("schottky_bayes.report") / "templates" / "references.bib"
@@ -46,7 +48,7 @@ def on_page_markdown(markdown: str, page: Any, **_: Any) -> str:
 def _page(part: Model | Component, caption: str) -> str:
     notes = _NOTES / f"{part.name}.md"
     contact = part.name if isinstance(part, Model) else f"BARRIER+{part.name}"
-    optional = part.optional_names if isinstance(part, Model) else ()
+    optional = [name for name in part.optional_names if name not in CONSTANTS]
     quantities = {name: Quantity(*facts) for name, facts in part.quantities.items()}
     sections = {
         "Equation": [

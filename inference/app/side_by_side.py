@@ -7,8 +7,9 @@ import numpy as np
 
 from schottky_bayes.app.curve_charts import VIEWS, voltage_axis
 from schottky_bayes.app.saved import Saved
-from schottky_bayes.data.dataset import KIND_NAMES, Kind
+from schottky_bayes.data.dataset import Kind
 from schottky_bayes.escape import plot_label
+from schottky_bayes.observables.registry import OBSERVABLES
 from schottky_bayes.physics.constants import nearest_room
 from schottky_bayes.plotting.charts import Axis, Chart, Panel, Series, key_entry, spaced
 from schottky_bayes.plotting.colours import PALETTE
@@ -57,7 +58,7 @@ def _curves(results: Sequence[tuple[Saved, str]], kind: Kind) -> Chart | None:
             key.append(key_entry("points", label, colour))
     if not curves:
         return None
-    title = f"The {KIND_NAMES[kind]} curves nearest to room temperature"
+    title = f"The {OBSERVABLES[kind].title} curves nearest to room temperature"
     return Chart(voltage_axis(curves), [Panel(view.axis(curves), series)], key=key, title=title)
 
 

@@ -9,8 +9,8 @@ from scipy.special import ndtr
 
 from schottky_bayes.arrays import Array, evenly
 from schottky_bayes.findings import Finding, listed, warning_if
+from schottky_bayes.observables.registry import BRANCH_CODES, BRANCHES, OBSERVABLE_OF
 from schottky_bayes.posterior.likelihood import Posterior
-from schottky_bayes.posterior.observations import BRANCH_NAMES, BRANCHES
 
 _SIGNIFICANCE = 0.002
 _SUSPICION = 0.05
@@ -18,24 +18,13 @@ _GROSS = 3.0
 _DRAWS = 48
 _MOST_ELEMENTS = 4_000_000
 _LEAST_ABOVE_FLOOR = 0.1
-_TABLES = ("is", "n")
-# The systematic rms residual above which a branch counts as not described. Leakage spans decades,
-# and sets no headline number, so it is given more room. So is a single curve.
-_TOLERATED = {"forward": 0.1, "reverse": 0.25, "cv": 0.02, "rac": 0.05, "is": 0.3, "n": 0.05}
+# A single curve is given more room than its whole branch.
 _OF_ONE_CURVE = 2.0
 NEAR = 1.25
 """A `badness` within this factor of 1 could fall on the other side with slightly other data."""
 _STANDS_OUT = 4.0
 # A residual of this size is worth a warning even where the branch counts as described.
 _NOTABLE = 0.1
-_MENDS = {
-    "forward": "Fit a narrower {v_range}.",
-    "reverse": "It has little pull on the result, and {v_range:0:} leaves it out.",
-    "cv": "Check the area. The component graded-doping or a narrower {v_range} may help.",
-    "rac": "Add the component epilayer or self-heating to the model.",
-    "is": "The Richardson plot is not what this model predicts: try {model:gaussian}.",
-    "n": "Try a model whose ideality changes with temperature, such as gaussian.",
-}
 _ALLOWANCES = {
     "shared": "The intervals allow for it; the error budget says by how much.",
     "correlated": (
@@ -86,8 +75,8 @@ def check_misfit(posterior: Posterior, best: Array, draws: Array) -> list[Misfit
     at_draws = np.array([posterior.cleaned_residuals(u) for u in chosen])
     found = []
     for branch in data.branches:
-        code = BRANCHES.index(branch)
-        if branch in _TABLES:
+        code = BRANCH_CODES[branch]
+        if OBSERVABLE_OF[branch].is_table:
             rows = np.flatnonzero(data.branch == code)
             series = [rows[np.argsort(data.temperature[rows], kind="stable")]]
         else:
@@ -136,8 +125,8 @@ def _judge(
     p_value = float(np.mean(ndtr(-score)))
     # A short series cannot reach a small p, however smooth it is.
     structured = p_value < level or (bends.size >= 8 and rms > 4 * scatter)
-    if branch in _TABLES:
-        large = structured = rms > _TOLERATED[branch]
+    if OBSERVABLE_OF[branch].is_table:
+        large = structured = rms > BRANCHES[branch].tolerated
     else:
         excess = _excess(branch, temperature, rms, scatter)
         # A jump swells the scatter and weakens the test, so a gross misfit needs less proof.
@@ -164,8 +153,8 @@ def _judge(
 
 def _excess(branch: str, temperature: float | None, rms: float, scatter: float) -> float:
     """The systematic part of a residual, over the most that counts as described."""
-    tolerated = _TOLERATED[branch] * (1.0 if temperature is None else _OF_ONE_CURVE)
-    return float(np.sqrt(rms**2 - (branch not in _TABLES) * scatter**2)) / tolerated
+    tolerated = BRANCHES[branch].tolerated * (1.0 if temperature is None else _OF_ONE_CURVE)
+    return float(np.sqrt(rms**2 - (not OBSERVABLE_OF[branch].is_table) * scatter**2)) / tolerated
 
 
 def badness(misfits: Iterable[Misfit]) -> float:
@@ -186,7 +175,7 @@ def size_in_words(rms: float) -> str:
 
 def misfit_findings(misfits: list[Misfit], noise: str) -> Iterator[Finding]:
     for whole in (misfit for misfit in misfits if misfit.temperature is None):
-        name, mend = BRANCH_NAMES[whole.branch], _MENDS[whole.branch]
+        name, mend = BRANCHES[whole.branch].title, BRANCHES[whole.branch].mend
         curves = [m for m in misfits if m.branch == whole.branch and m.temperature is not None]
         failed = [m for m in curves if m.verdict == "not described"]
         values = {"branch": whole.branch, "rms": whole.rms}

@@ -8,10 +8,12 @@ import numpy as np
 from schottky_bayes.arrays import Array
 from schottky_bayes.data.dataset import Curve, Kind
 from schottky_bayes.errors import InputError
+from schottky_bayes.observables.current import CURRENT
+from schottky_bayes.observables.registry import OBSERVABLES
 from schottky_bayes.physics.depletion import DEPLETION_CONSTANTS
 from schottky_bayes.posterior.layout import Unknown
 from schottky_bayes.posterior.likelihood import Posterior
-from schottky_bayes.posterior.observations import UNKNOWN_AREA, Conditions, to_scale
+from schottky_bayes.posterior.observations import UNKNOWN_AREA, Conditions
 from schottky_bayes.posterior.prediction import Predictor
 from schottky_bayes.priors import LogNormal
 from schottky_bayes.priors.parameters import COMMON
@@ -87,13 +89,13 @@ def _additions(posterior: Posterior) -> Iterator[tuple[str, Kind, Array, float]]
     data = posterior.observations
     temperatures = np.unique(data.temperature)
     room = float(temperatures[np.argmin(np.abs(temperatures - 300))])
-    swept = data.voltage[data.floor > 0]
+    swept = data.voltage[data.of_observable(CURRENT)]
     top = float(swept.max()) if swept.size and swept.max() > 0.1 else 0.5
     bottom = min(float(swept.min(initial=0.0)), 0.0)
     deepest = -3.0 if bottom > -2 else 2 * bottom
     reverse = np.linspace(deepest, min(bottom, -0.1), _POINTS)
     yield f"reverse I-V to {deepest:.3g} V at {room:g} K", "iv", reverse, room
-    if "cv" not in data.branches:
+    if not data.sees_doping:
         yield f"C-V from -3 to 0 V at {room:g} K", "cv", np.linspace(-3, 0, _POINTS), room
     sweep = np.linspace(top / _POINTS, top, _POINTS)
     if "forward" not in data.branches:
@@ -122,23 +124,23 @@ def _forecast(
     layout, data = posterior.layout, posterior.observations
     x = layout.constrained(draws)
     scales = dict(zip(data.branches, np.median(posterior.scales(x), axis=0), strict=True))
-    floor = None
+    floor, observable = 0.0, OBSERVABLES[kind]
     if kind == "cv":
         extended = _with_capacitance(posterior, x)
         if extended is None:
             return None
         posterior, x = extended
-    elif data.floor.any():
-        floor = np.full(len(voltage), data.floor[data.floor > 0].min())
+    elif data.of_observable(observable).any():
+        floor = float(data.floor[data.of_observable(observable)].min())
     else:
         return None
     per_area = bool(data.per_area.all())
     curve = Curve(kind, voltage, voltage, temperature, per_area, layout.reference_area or None)
     predict = Predictor(posterior.contact, posterior.layout, Conditions.of(curve))
     with np.errstate(all="ignore"):
-        scaled = to_scale(predict.many(x), floor)
-        thermal = to_scale(predict(x[:1], 0.3), floor)[0] - scaled[0]
-    scale = max(scales.get("forward" if kind == "iv" else "cv", 0.0), _LEAST_NOISE[kind])
+        scaled = observable.to_scale(predict.many(x), floor)
+        thermal = observable.to_scale(predict(x[:1], 0.3), floor)[0] - scaled[0]
+    scale = max(scales.get(observable.branches[0].name, 0.0), _LEAST_NOISE[kind])
     variance = scale**2 * len(voltage) / _EFFECTIVE_POINTS
     return _Forecast(scaled, variance * np.eye(len(voltage)) + np.outer(thermal, thermal))
 

@@ -315,7 +315,7 @@ def _tunnelling(
     problem: Problem, lines: _Lines, constants: Mapping[str, float]
 ) -> Iterator[Finding]:
     data, model = problem.posterior.observations, problem.posterior.contact.barrier
-    if not {"doping", "m_eff", "eps_r"} <= set(constants) or data.branches == ["cv"]:
+    if not {"doping", "m_eff", "eps_r"} <= set(constants) or not data.sees_transport:
         return
     ratio = float(tunnelling_energy(constants)) / (K_B * data.temperature.max())
     if ratio < MOSTLY_TUNNELLING:
@@ -330,7 +330,7 @@ def _tunnelling(
             f"Perhaps it is in 1/m3 ({placeholder('doping', f'{doping * 1e-6:g}')}), or is that of "
             "the substrate.",
         )
-    elif is_built_in(model) and not model._hooks.tunnels:
+    elif is_built_in(model) and not model.tunnels:
         yield Finding(
             "must-tunnel",
             f"At a doping of {doping:.3g} 1/cm3 most of the current tunnels (E00 is {ratio:.2g} "
@@ -345,7 +345,7 @@ def _unseen(problem: Problem) -> Iterator[Finding]:
     layout, data = problem.posterior.layout, problem.posterior.observations
     if "phi_b" not in layout.columns or problem.settings.material not in MATERIALS:
         return
-    if "cv" not in data.branches and np.ptp(data.temperature) < _LEAST_SPAN:
+    if not data.sees_doping and np.ptp(data.temperature) < _LEAST_SPAN:
         shift = 1e3 * K_B * float(data.temperature.max()) * math.log(4)
         yield Finding(
             "unchecked-area",

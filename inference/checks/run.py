@@ -17,7 +17,8 @@ from schottky_bayes.data.dataset import Dataset, faults
 from schottky_bayes.data.remarks import Remark
 from schottky_bayes.findings import Finding, listed, warning_if
 from schottky_bayes.measured.records import Measurements
-from schottky_bayes.physics.observables import beyond_validity, path_currents
+from schottky_bayes.observables.current import CURRENT
+from schottky_bayes.physics.response import beyond_validity, path_currents
 from schottky_bayes.posterior.likelihood import Posterior
 from schottky_bayes.posterior.optimise.start import Start
 from schottky_bayes.posterior.problem import Problem
@@ -162,7 +163,7 @@ def _validity(posterior: Posterior, best: Array) -> Iterator[Finding]:
 def _poor_thermometer(problem: Problem) -> Iterator[Finding]:
     data, error = problem.posterior.observations, problem.settings.thermometer
     # C-V hardly depends on the temperature.
-    coldest = float(data.temperature[data.floor > 0].min(initial=np.inf))
+    coldest = float(data.temperature[data.of_observable(CURRENT)].min(initial=np.inf))
     if error > _LINEAR_THERMOMETER * coldest:
         yield Finding(
             "poor-thermometer",
@@ -174,7 +175,7 @@ def _poor_thermometer(problem: Problem) -> Iterator[Finding]:
 
 def _barrier_without_cv(posterior: Posterior) -> Iterator[Finding]:
     barrier = posterior.contact.barrier
-    doubt, has_cv = barrier._hooks.doubt_without_cv, "cv" in posterior.observations.branches
+    doubt, has_cv = barrier.doubt_without_cv, posterior.observations.sees_doping
     if doubt and not has_cv and "phi_b" in posterior.layout.columns:
         yield Finding(
             "barrier-needs-cv",

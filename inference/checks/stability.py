@@ -7,10 +7,10 @@ from scipy.special import ndtri
 
 from schottky_bayes.arrays import Array, Mask
 from schottky_bayes.findings import Finding, listed
+from schottky_bayes.observables.registry import BRANCH_CODES
 from schottky_bayes.posterior.condensing import condensed
 from schottky_bayes.posterior.likelihood import Posterior
 from schottky_bayes.posterior.noise import branch_weights
-from schottky_bayes.posterior.observations import BRANCHES
 from schottky_bayes.posterior.optimise.least_squares import optimise
 from schottky_bayes.posterior.optimise.start import Start
 from schottky_bayes.posterior.shared_misfit import added_covariance
@@ -57,7 +57,7 @@ def _splits(posterior: Posterior) -> Iterator[tuple[str, str, Mask, Mask]]:
         cold = data.temperature < temperatures[len(temperatures) // 2]
         mend = "Try another model, or {per_temperature} for them."
         yield "colder and the warmer curves", mend, cold, ~cold
-    forward = data.branch == BRANCHES.index("forward")
+    forward = data.branch == BRANCH_CODES["forward"]
     clear = forward & (data.value > data.floor)
     if clear.sum() >= 2 * _FEWEST_POINTS:
         high = forward & (data.value > np.median(data.value[clear]))

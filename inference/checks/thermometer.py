@@ -7,6 +7,7 @@ import numpy as np
 
 from schottky_bayes.arrays import Array
 from schottky_bayes.findings import Finding
+from schottky_bayes.observables.current import CURRENT
 from schottky_bayes.posterior.likelihood import Posterior
 from schottky_bayes.posterior.noise import Noise
 from schottky_bayes.posterior.optimise.least_squares import optimise
@@ -50,7 +51,7 @@ def mislabel_among(findings: Iterable[Finding]) -> Finding | None:
 def mislabelled(problem: Problem, u: Array) -> Mislabel | None:
     """The one temperature that explains nearly all that the fit at `u` misses, if there is one."""
     points = thinned(problem, _MOST_TEMPERATURES)
-    temperatures = np.unique(points.temperature[points.floor > 0])
+    temperatures = np.unique(points.temperature[points.of_observable(CURRENT)])
     separate = any(unknown.temperature for unknown in problem.posterior.layout.unknowns)
     if separate or len(temperatures) < _FEWEST_TEMPERATURES:
         return None

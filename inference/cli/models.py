@@ -58,12 +58,11 @@ def command(names: tuple[str, ...]) -> None:
 
 
 def _print_part(console: "Console", part: "Model | Component", *, reasons: bool) -> None:
-    from schottky_bayes.physics.model import Model
     from schottky_bayes.physics.registry import built_in_parameters
 
-    optional = part.optional if isinstance(part, Model) else ()
     own = [
-        built_in_parameters()[e] if isinstance(e, str) else e for e in (*part.parameters, *optional)
+        built_in_parameters()[e] if isinstance(e, str) else e
+        for e in (*part.parameters, *part.optional)
     ]
     sources = (re.sub(r"(\d{4})$", r" \1", key).capitalize() for key in part.references)
     facts = {
@@ -71,7 +70,7 @@ def _print_part(console: "Console", part: "Model | Component", *, reasons: bool)
         "Assumes": part.assumptions,
         "Data": part.data,
         "Constants": ", ".join(part.needs),
-        "Off unless given": ", ".join(part.optional_names) if isinstance(part, Model) else "",
+        "Optional": ", ".join(part.optional_names),
         "Sources": ", ".join(sources),
     }
     _print_section(console, part.name, facts, _parameter_table(own, reasons) if own else None)

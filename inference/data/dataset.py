@@ -2,21 +2,16 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
-from typing import Literal, TypeAlias
+from typing import TypeAlias
 
 import numpy as np
 
 from schottky_bayes.arrays import Array, Mask
+from schottky_bayes.observables.observable import Observable
+from schottky_bayes.observables.registry import OBSERVABLES
 
-Kind: TypeAlias = Literal["iv", "cv", "rac", "is", "n"]
-
-KIND_NAMES: dict[Kind, str] = {
-    "iv": "I-V",
-    "cv": "C-V",
-    "rac": "AC resistance",
-    "is": "saturation current",
-    "n": "ideality",
-}
+Kind: TypeAlias = str
+"""The name of an observable, such as "iv" or "cv"."""
 FAULTS = {
     "lagging-current": "the current seems to lag the voltage by one step",
     "not-rectifying": "the contact does not rectify",
@@ -67,14 +62,12 @@ class Curve:
     @property
     def unit(self) -> str:
         """The unit of `value`."""
-        absolute, per_area = {
-            "iv": ("A", "A/cm2"),
-            "is": ("A", "A/cm2"),
-            "cv": ("F", "F/cm2"),
-            "rac": ("ohm", "ohm cm2"),
-            "n": ("", ""),
-        }[self.kind]
-        return per_area if self.per_area else absolute
+        return self.observable.per_area_unit if self.per_area else self.observable.unit
+
+    @property
+    def observable(self) -> Observable:
+        """What the package knows about this kind of curve. It is not public, and may change."""
+        return OBSERVABLES[self.kind]
 
     def leaving_out(self, points: Mask, reason: str) -> "Curve":
         """A copy of the curve in which some points are not fitted.
@@ -120,6 +113,11 @@ class Dataset:
     def temperatures(self) -> list[float]:
         """The distinct known temperatures in K, coldest first."""
         return sorted({c.temperature for c in self.curves if c.temperature is not None})
+
+    @property
+    def sees_transport(self) -> bool:
+        """False if no curve shows how current crosses the barrier. It is not public."""
+        return any(curve.observable.sees_transport for curve in self.curves)
 
     def of_kind(self, *kinds: Kind) -> list[Curve]:
         """The curves of the given kinds.

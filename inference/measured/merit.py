@@ -7,7 +7,6 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from schottky_bayes.arrays import Array
-from schottky_bayes.data.cleaning.floor import ZERO_BIAS
 from schottky_bayes.measured.apparent import warming
 from schottky_bayes.measured.line import fit_line
 from schottky_bayes.measured.records import (
@@ -19,6 +18,7 @@ from schottky_bayes.measured.records import (
     Window,
     student_factor,
 )
+from schottky_bayes.observables.current import ZERO_BIAS
 from schottky_bayes.physics.constants import K_B
 
 FORWARD = ("r_on", "r_on_specific", "v_knee", "v_on", "v_forward")

@@ -7,9 +7,10 @@ from typing import TypeAlias
 
 from schottky_bayes.errors import InputError, unknown_name
 from schottky_bayes.physics import registry
-from schottky_bayes.physics.component import Component, DopingProfile, names_of
+from schottky_bayes.physics.component import Component, DopingProfile
 from schottky_bayes.physics.contact import Contact
 from schottky_bayes.physics.model import Model
+from schottky_bayes.physics.part import names_of
 from schottky_bayes.priors import Parameter
 
 ContactLike: TypeAlias = str | Model | Contact | Sequence[str | Model | Component]

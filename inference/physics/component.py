@@ -1,15 +1,12 @@
 """The kinds of component that a contact is built from, beside its barrier."""
 
-import re
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any, ClassVar, NamedTuple
+from collections.abc import Mapping
+from typing import TYPE_CHECKING, Any, ClassVar
 
-import numpy as np
-
-from schottky_bayes.arrays import Array, Mask
+from schottky_bayes.arrays import Array
 from schottky_bayes.errors import InputError
 from schottky_bayes.physics.constants import Value, Values
+from schottky_bayes.physics.part import Part, check_description
 from schottky_bayes.priors import Parameter
 
 if TYPE_CHECKING:
@@ -19,61 +16,7 @@ if TYPE_CHECKING:
 _COST_OF_HEATING = 10.0
 
 
-@dataclass(frozen=True)
-class Apparent:
-    """What the textbook analysis makes of the data. Starting values are derived from it.
-
-    The arrays have one entry for each I-V curve, and at least one.
-    """
-
-    temperature: Array  # K
-    barrier: Array  # eV
-    ideality: Array
-    r_s: float  # ohm
-    cv_barrier: float | None = None  # eV, from a Mott-Schottky line
-    chords: Array | None = None  # ohm; V/I of every reading that stands clear of the noise
-
-
-class Quantity(NamedTuple):
-    """A quantity that is derived from the parameters."""
-
-    unit: str
-    label: str  # matplotlib mathtext
-    meaning: str
-    per_temperature: bool = False
-
-
-def names_of(parameters: Sequence[str | Parameter]) -> tuple[str, ...]:
-    return tuple(entry if isinstance(entry, str) else entry.name for entry in parameters)
-
-
-def check_description(described: Any, kind: str, tuples: Sequence[str]) -> None:
-    """Refuse a name that cannot be a folder or an entry in a list, and a malformed field."""
-    if not re.fullmatch(r"[A-Za-z0-9][A-Za-z0-9_-]*", str(described.name)):
-        raise InputError(
-            f"{kind} name {described.name!r}: use letters, digits, '-' and '_', as in "
-            f"'my-{kind.lower()}'."
-        )
-    for field in tuples:
-        entries = getattr(described, field)
-        if not isinstance(entries, tuple | list):
-            raise InputError(
-                f"{kind} {described.name!r}: `{field}` must be a tuple. One entry needs a comma "
-                "after it, as in ('n',)."
-            )
-        object.__setattr__(described, field, tuple(entries))
-    try:
-        ordered = all(low < high for low, high in described.physical_test.values())
-    except (AttributeError, TypeError, ValueError):
-        ordered = False
-    if not ordered:
-        raise InputError(
-            f"{kind} {described.name!r}: `physical_test` must give the lowest and the highest "
-            "value for each name, as in {'n': (1, 1.1)}."
-        )
-
-
-class Component:
+class Component(Part):
     """What every kind of component has.
 
     Write a subclass of one of the four kinds, or pass its attributes and functions as keywords.
@@ -107,7 +50,6 @@ class Component:
             value that the real mechanism can have. Without this, `analyse` never establishes it.
     """
 
-    kind: ClassVar[str]
     _one_of: ClassVar[tuple[str, ...]]
 
     name: str = ""
@@ -144,40 +86,12 @@ class Component:
     def __repr__(self) -> str:
         return f"<{self.kind} {self.name}>"
 
-    @property
-    def parameter_names(self) -> tuple[str, ...]:
-        return names_of(self.parameters)
-
-    def defines(self, method: str) -> bool:
-        """Whether it has its own version of that method."""
-        if method in vars(self):
-            return True
-        return getattr(getattr(type(self), method, None), "__module__", __name__) != __name__
-
     def apply(self, p: Values, temperature: Value) -> Values:
         """The values that it changes at this temperature, by name.
 
         Setting "max_width" (cm) stops the depletion layer at that depth. In a fit of C-V data
         alone, `p` holds only the parameters that are `seen_by_cv`.
         """
-        return {}
-
-    def starts(self, apparent: Apparent, p: Values) -> list[dict[str, float]]:
-        """A few sets of starting values. A name that is left out starts at its prior's median."""
-        return [{}]
-
-    def allowed(self, temperature: Array, p: Values) -> Mask:
-        """False where its parameters are impossible together. This is part of the prior."""
-        return np.ones(np.shape(temperature), dtype=bool)
-
-    def beyond_validity(
-        self, v: Array, temperature: Array, p: Values, depletion: "Depletion"
-    ) -> Mask:
-        """True at the junction voltages `v` (V) where its equation no longer holds."""
-        return np.zeros(np.shape(v), dtype=bool)
-
-    def derived(self, temperature: Array, p: Values) -> Values:
-        """Quantities that follow from its parameters. The results give them intervals."""
         return {}
 
 

@@ -21,7 +21,8 @@ from schottky_bayes.physics.constants import Value, Values
 from schottky_bayes.physics.copies import numbered
 from schottky_bayes.physics.depletion import Depletion
 from schottky_bayes.physics.doping.uniform import UniformDoping
-from schottky_bayes.physics.model import Model, always_allowed
+from schottky_bayes.physics.model import Model
+from schottky_bayes.physics.part import Part
 from schottky_bayes.priors import Parameter
 
 _Kind = TypeVar("_Kind", bound=Component)
@@ -115,7 +116,7 @@ class Contact:
     @cached_property
     def own_parameters(self) -> dict[str, Parameter]:
         """The parameters that the parts define themselves."""
-        entries = (*self.barrier.optional, *(e for part in self.parts for e in part.parameters))
+        entries = (e for part in self.parts for e in (*part.optional, *part.parameters))
         return {entry.name: entry for entry in entries if isinstance(entry, Parameter)}
 
     @cached_property
@@ -157,24 +158,21 @@ class Contact:
 
     @cached_property
     def is_constrained(self) -> bool:
-        own = any(component.defines("allowed") for component in self.components)
-        return own or bool(self.copies) or self.barrier.allowed is not always_allowed
+        return bool(self.copies) or any(part.defines("allowed") for part in self.parts)
 
     def allowed(self, temperature: Array, p: Values) -> Mask:
         """False where the values are impossible together, so that the joint prior is zero."""
         values = self.values_at(p, temperature)
         allowed = np.ones(np.shape(temperature), dtype=bool)
-        if has_values(self.barrier, values):
-            allowed = allowed & self.barrier.allowed(temperature, values)
-        for component in self.components:
-            if component.defines("allowed") and has_values(component, values):
-                allowed = allowed & component.allowed(temperature, values)
+        for part in self.parts:
+            if part.defines("allowed") and has_values(part, values):
+                allowed = allowed & part.allowed(temperature, values)
         for first, second in self.copies:
             allowed = allowed & np.less(p[first.ordered_by], p[second.ordered_by])
         return allowed
 
 
-def has_values(part: Model | Component, p: Values) -> bool:
+def has_values(part: Part, p: Values) -> bool:
     return all(name in p for name in part.parameter_names)
 
 

@@ -4,7 +4,6 @@ import numpy as np
 
 from schottky_bayes.arrays import Array
 from schottky_bayes.errors import InputError
-from schottky_bayes.physics.component import Quantity
 from schottky_bayes.physics.constants import EPS0, K_B, Q, Value, Values
 from schottky_bayes.physics.contact import Contact, has_values
 from schottky_bayes.physics.depletion import (
@@ -16,8 +15,9 @@ from schottky_bayes.physics.depletion import (
     tunnelling_energy,
 )
 from schottky_bayes.physics.model import Model
-from schottky_bayes.physics.observables import mean_barrier_values, operating_point
+from schottky_bayes.physics.part import Quantity
 from schottky_bayes.physics.registry import known_quantities
+from schottky_bayes.physics.response import mean_barrier_values, operating_point
 from schottky_bayes.physics.semilog import apparent_barrier, log_forward, semilog_line
 
 _COMMON = {
@@ -65,8 +65,8 @@ def derived(contact: Contact, p: Values, temperature: Value) -> dict[str, Array]
         values = contact.values_at(p, temperature)
         if _describes_current(contact.barrier, values):
             found.update(_transport(contact.barrier, temperature, values))
-            if contact.barrier._hooks.mean_barrier is not None and "phi_b" in p:
-                found["phi_b[mean]"] = contact.barrier._hooks.mean_barrier(p)
+            if contact.barrier.mean_barrier is not None and "phi_b" in p:
+                found["phi_b[mean]"] = contact.barrier.mean_barrier(p)
         if has_depletion(p):
             found.update(
                 _electrostatics(contact, temperature, mean_barrier_values(contact, p, temperature))
@@ -129,8 +129,7 @@ def _transport(model: Model, temperature: Array, p: Values) -> dict[str, Value]:
         log_minority = 2 * (log_intrinsic_density(temperature, p) - np.log(p["doping"]))
         log_ratio = log_minority + np.log(p["mobility_ratio"] * p["area"]) - log_saturation
         found["injection_ratio"] = np.exp(np.minimum(log_ratio, 700.0))
-    if model._hooks.derived is not None:
-        found.update(model._hooks.derived(temperature, p))
+    found.update(model.derived(temperature, p))
     return found
 
 

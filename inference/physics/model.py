@@ -8,42 +8,12 @@ import numpy as np
 
 from schottky_bayes.arrays import Array, Mask
 from schottky_bayes.errors import InputError
-from schottky_bayes.physics.component import Apparent, check_description, names_of
 from schottky_bayes.physics.constants import Value, Values
+from schottky_bayes.physics.depletion import Depletion
+from schottky_bayes.physics.part import Apparent, Part, check_description
 from schottky_bayes.priors import Parameter
 
-
-@dataclass(frozen=True)
-class Hooks:
-    """Where a built-in model departs from the common treatment. Not public.
-
-    Each hook gets values to which the temperature laws have been applied.
-    """
-
-    #: `(v, temperature, p)`: points at which the model's own approximations fail.
-    beyond: Callable[[Array, Array, Values], Mask] | None = None
-    #: `(temperature, p)`: the model's own derived quantities.
-    derived: Callable[[Array, Values], dict[str, Array]] | None = None
-    #: The unit, symbol and meaning of each of those.
-    quantities: Mapping[str, tuple[Any, ...]] = field(default_factory=dict, hash=False)
-    #: Whether a saturation current can stand in for its barrier.
-    accepts_i_s: bool = False
-    #: Whether it includes tunnelling, without which no model holds at heavy doping.
-    tunnels: bool = False
-    #: Whether the image force lowers it.
-    image_force: bool = False
-    #: Why I-V curves alone give a doubtful `phi_b`, if they do.
-    doubt_without_cv: str = ""
-    #: The barrier that C-V sees, where that is not `phi_b`.
-    mean_barrier: Callable[[Values], Value] | None = None
-    #: The values of a thermionic contact in parallel, with its own series resistance.
-    second_contact: Callable[[Values], Values] | None = None
-    #: The values that leave only the current over the uniform barrier.
-    without_patches: Callable[[Values], Values] | None = None
-
-
-def always_allowed(temperature: Array, p: Values) -> Mask:
-    return np.ones(np.shape(temperature), dtype=bool)
+_DEFAULTS = Part()
 
 
 def apparent_barrier_start(apparent: Apparent, p: Values) -> list[dict[str, float]]:
@@ -51,7 +21,7 @@ def apparent_barrier_start(apparent: Apparent, p: Values) -> list[dict[str, floa
 
 
 @dataclass(frozen=True, kw_only=True)
-class Model:
+class Model(Part):
     """A barrier model: how current crosses the barrier. Only `name` and `current` are required.
 
     The series resistance, the shunt and all other components are added around `current`.
@@ -82,9 +52,18 @@ class Model:
             device constants `p`. `apparent` has the arrays `temperature`, `barrier` and
             `ideality` of each curve's semilog line, and the floats `r_s` and `cv_barrier` (or
             None). A name that is left out starts from its prior; one that is not free is ignored.
+        beyond_validity: As a component's method: true where the equation no longer holds.
+        derived: As a component's method: quantities that follow from the parameters.
+        quantities: For each name that `derived` returns: the unit, the symbol and the meaning.
+        mean_barrier: `mean_barrier(p)`, the barrier in eV that C-V sees, if that is not `phi_b`.
+        tunnels: Whether it includes tunnelling, without which no model holds at heavy doping.
+        accepts_i_s: Whether `current` works with a saturation current `i_s` in place of `phi_b`.
+        doubt_without_cv: Why I-V curves alone give a doubtful `phi_b`, if they do.
     """
 
     kind: ClassVar[str] = "barrier model"
+    second_contact = None  # type: Callable[[Values], Values] | None
+    without_patches = None  # type: Callable[[Values], Values] | None
 
     name: str
     current: Callable[[Array, Array, Values], Array]
@@ -99,9 +78,15 @@ class Model:
     equation: str = ""
     references: tuple[str, ...] = ()
     physical_test: Mapping[str, tuple[float, float]] = field(default_factory=dict, hash=False)
-    allowed: Callable[[Array, Values], Mask] = always_allowed
-    starts: Callable[[Apparent, Values], list[dict[str, float]]] = apparent_barrier_start
-    _hooks: Hooks = field(default=Hooks(), repr=False)
+    allowed: Callable[[Array, Values], Mask] = _DEFAULTS.allowed  # type: ignore[assignment]
+    starts: Callable[[Apparent, Values], list[dict[str, float]]] = apparent_barrier_start  # type: ignore[assignment]
+    beyond_validity: Callable[[Array, Array, Values, Depletion], Mask] = _DEFAULTS.beyond_validity  # type: ignore[assignment]
+    derived: Callable[[Array, Values], Values] = _DEFAULTS.derived  # type: ignore[assignment]
+    quantities: Mapping[str, tuple[Any, ...]] = field(default_factory=dict, hash=False)
+    mean_barrier: Callable[[Values], Value] | None = None
+    tunnels: bool = False
+    accepts_i_s: bool = False
+    doubt_without_cv: str = ""
 
     def __post_init__(self) -> None:
         check_description(self, "Model", ("parameters", "optional", "needs", "references"))
@@ -112,14 +97,12 @@ class Model:
         if not self.barrier:
             object.__setattr__(self, "barrier", self.name)
 
-    @property
-    def parameter_names(self) -> tuple[str, ...]:
-        return names_of(self.parameters)
 
-    @property
-    def optional_names(self) -> tuple[str, ...]:
-        return names_of(self.optional)
+@dataclass(frozen=True, kw_only=True)
+class CompoundModel(Model):
+    """A barrier whose current takes two routes, which the shares of the current show apart."""
 
-    @property
-    def quantities(self) -> Mapping[str, tuple[Any, ...]]:
-        return self._hooks.quantities
+    second_contact: Callable[[Values], Values] | None = None
+    """The values of a thermionic contact in parallel, with its own series resistance."""
+    without_patches: Callable[[Values], Values] | None = None
+    """The values that leave only the current over the uniform barrier."""

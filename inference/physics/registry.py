@@ -8,21 +8,15 @@ from importlib import metadata
 from typing import TypeVar
 
 from schottky_bayes.errors import InputError, unknown_name
-from schottky_bayes.physics.component import Component, Quantity, names_of
+from schottky_bayes.physics import reserved
+from schottky_bayes.physics.component import Component
 from schottky_bayes.physics.model import Model
+from schottky_bayes.physics.part import Part, Quantity, names_of
 from schottky_bayes.priors.parameters import COMMON, Parameter
 
 DEFAULT_MODEL = "thermionic"
 ENTRY_POINTS = "schottky_bayes.components"
 _FOLDERS = ("barriers", "paths", "series", "doping", "temperature")
-# A script may have given its own model a name that became built in later. It keeps that name.
-_RESERVED = (
-    *("thermionic", "linear-barrier", "image-force", "thermionic-diffusion", "diffusion"),
-    *("interface-layer", "patches", "gaussian", "thermionic-field", "two-barrier"),
-)
-# The same holds for these components and parameters.
-_FORMERLY_FREE = ("leads", "lead_share", "eps_image_force")
-
 _Registered = TypeVar("_Registered", bound=Component | type[Component])
 _outside: dict[str, Model | Component] = {}
 
@@ -63,7 +57,7 @@ def all_parts() -> dict[str, Model | Component]:
     if not _outside:
         return dict(built_in())
     taken = {q.name for part in _outside.values() for q in own_parameters(part)}
-    taken.intersection_update(_FORMERLY_FREE)
+    taken -= reserved.PARAMETERS
     ours = {n: part for n, part in built_in().items() if taken.isdisjoint(part.parameter_names)}
     return ours | _outside
 
@@ -96,8 +90,8 @@ def get_model(name: str) -> Model:
     return models[name]
 
 
-def own_parameters(part: Model | Component) -> list[Parameter]:
-    entries = (*part.parameters, *(part.optional if isinstance(part, Model) else ()))
+def own_parameters(part: Part) -> list[Parameter]:
+    entries = (*part.parameters, *part.optional)
     return [entry for entry in entries if isinstance(entry, Parameter)]
 
 
@@ -136,10 +130,9 @@ def register_model(model: Model) -> Model:
         >>> sb.register_model(sb.Model(name="ideal", current=current)).name
         'ideal'
     """
-    if model.name in _RESERVED:
+    if model.name in reserved.MODELS:
         raise InputError(f"Model {model.name!r} is built in. Give your model another name.")
-    circuit = {name: built_in_parameters()[name] for name in ("r_s", "r_sh")}
-    _check_parameters(model, f"Model {model.name!r}", COMMON | circuit)
+    _check_parameters(model, f"Model {model.name!r}", reserved.COMMON_PARAMETERS)
     _outside[model.name] = model
     return model
 
@@ -168,15 +161,15 @@ def register_component(component: _Registered) -> _Registered:
             "goes to register_model."
         )
     where = f"Component {part.name!r}"
-    if part.name in built_in() and part.name not in _FORMERLY_FREE:
+    if part.name in reserved.PARTS:
         raise InputError(f"{where} is built in. Give your component another name.")
-    _check_parameters(part, where, built_in_parameters())
+    _check_parameters(part, where, reserved.PARAMETERS)
     _outside[part.name] = part
     return component
 
 
-def _check_parameters(part: Model | Component, where: str, taken: dict[str, Parameter]) -> None:
-    entries = (*part.parameters, *(part.optional if isinstance(part, Model) else ()))
+def _check_parameters(part: Part, where: str, taken: frozenset[str]) -> None:
+    entries = (*part.parameters, *part.optional)
     for name in (*(entry for entry in entries if isinstance(entry, str)), *part.needs):
         if name not in built_in_parameters():
             error = unknown_name("parameter", name, built_in_parameters(), where)
@@ -186,7 +179,7 @@ def _check_parameters(part: Model | Component, where: str, taken: dict[str, Para
         if names.count(name) > 1:
             raise InputError(f"{where} lists the parameter {name!r} twice. Remove one.")
     for parameter in own_parameters(part):
-        if parameter.name in taken and parameter.name not in _FORMERLY_FREE:
+        if parameter.name in taken:
             raise InputError(
                 f"{where}: {parameter.name!r} is a built-in parameter. List it by name to use it, "
                 "or give your Parameter another name."

@@ -37,7 +37,7 @@ def log_forward(model: Model, v: Value, temperature: Value, p: Values) -> Array:
         current = model.current(np.broadcast_to(v, shape), np.asarray(temperature), p)
         return np.asarray(np.log(current / -np.expm1(-v / (K_B * temperature))))
     log = model.current.log_forward(v, temperature, p)
-    if model._hooks.second_contact is not None:
-        second = model._hooks.second_contact(p)
+    if model.second_contact is not None:
+        second = model.second_contact(p)
         log = np.logaddexp(log, model.current.log_forward(v, temperature, second))
     return log

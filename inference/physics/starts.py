@@ -3,10 +3,10 @@
 import numpy as np
 
 from schottky_bayes.arrays import Array
-from schottky_bayes.physics.component import Apparent
 from schottky_bayes.physics.constants import K_B, Values
 from schottky_bayes.physics.depletion import zero_bias_bending
 from schottky_bayes.physics.model import Model
+from schottky_bayes.physics.part import Apparent
 from schottky_bayes.physics.semilog import apparent_barrier, semilog_line
 
 

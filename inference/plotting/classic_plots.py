@@ -9,6 +9,7 @@ import numpy as np
 
 from schottky_bayes.classical.analysis import Classic
 from schottky_bayes.classical.records import Trace
+from schottky_bayes.observables.capacitance import CAPACITANCE
 from schottky_bayes.plotting.charts import Axis, Chart, Panel, Series, key_entry, spaced
 from schottky_bayes.plotting.colours import INK, LEFT_OUT, PALETTE, TemperatureColours
 
@@ -46,7 +47,7 @@ class Plot:
 
 
 VOLTAGE = Quantity("$V$", "V")
-INVERSE_SQUARE = Quantity("$1/C^2$", "F$^{-2}$", ("$1/C^2$", "cm$^4$/F$^2$"))
+INVERSE_SQUARE = Quantity(*CAPACITANCE.axis)
 _CURRENT = Quantity("$I$", "A", ("$J$", "A/cm$^2$"))
 _BARRIER = Quantity(r"Apparent $\phi_b$", "eV")
 _HALF_BETA = Quantity("$1/2kT$", "1/eV")

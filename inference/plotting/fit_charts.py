@@ -6,7 +6,8 @@ from dataclasses import replace
 import numpy as np
 
 from schottky_bayes.arrays import QUANTILES, Array, Mask
-from schottky_bayes.data.dataset import KIND_NAMES, Curve, Kind
+from schottky_bayes.data.dataset import Curve, Kind
+from schottky_bayes.observables.registry import OBSERVABLES
 from schottky_bayes.plotting.charts import (
     Axis,
     Chart,
@@ -17,15 +18,9 @@ from schottky_bayes.plotting.charts import (
     key_entry,
     spaced,
 )
-from schottky_bayes.plotting.classic_plots import INVERSE_SQUARE, VOLTAGE, Quantity
+from schottky_bayes.plotting.classic_plots import VOLTAGE, Quantity
 from schottky_bayes.plotting.colours import INK, LEFT_OUT, PALETTE, TemperatureColours
-from schottky_bayes.posterior.observations import (
-    BRANCHES,
-    Conditions,
-    from_scale,
-    stated_area,
-    to_scale,
-)
+from schottky_bayes.posterior.observations import Conditions, stated_area
 from schottky_bayes.results.comparison import Comparison
 from schottky_bayes.results.fit_result import FitResult
 
@@ -33,14 +28,6 @@ BAND_DRAWS = 100
 _MOST_POINTS = 3000
 _BAND_POINTS = 1200
 _NORMAL_95 = 1.96
-_TABLES = ("is", "n")
-_QUANTITIES = {
-    "iv": Quantity("$|I|$", "A", ("$|J|$", "A/cm$^2$")),
-    "cv": INVERSE_SQUARE,
-    "rac": Quantity("$dV/dI$", r"$\Omega$", ("$dV/dJ$", r"$\Omega$ cm$^2$")),
-    "is": Quantity("$I_s$", "A", ("$J_s$", "A/cm$^2$")),
-    "n": Quantity("$n$"),
-}
 _HOW_TO_READ = (
     "Lines are the model's median; a new reading should fall in its band 95 times in 100. "
     "Residuals should scatter about zero: a smooth bend is something the model misses."
@@ -48,7 +35,7 @@ _HOW_TO_READ = (
 
 
 def kinds_of(result: FitResult) -> list[Kind]:
-    return [kind for kind in KIND_NAMES if any(c.kept.any() for c in result.data.of_kind(kind))]
+    return [kind for kind in OBSERVABLES if any(c.kept.any() for c in result.data.of_kind(kind))]
 
 
 def colours_of(result: FitResult) -> TemperatureColours:
@@ -56,7 +43,7 @@ def colours_of(result: FitResult) -> TemperatureColours:
 
 
 def fit_chart_group(result: FitResult, kind: Kind) -> ChartGroup:
-    name = KIND_NAMES[kind]
+    name = OBSERVABLES[kind].title
     title = f"{name[0].upper()}{name[1:]} data and model"
     return ChartGroup(f"fit-{kind}", title, caption_of(result, kind), [fit_chart(result, kind)])
 
@@ -67,24 +54,24 @@ def fit_chart(result: FitResult, kind: Kind, sign: int = 0) -> Chart:
     colours = colours_of(result)
     bands = list(_bands(result, kind, sign))
     points = [s for curve in curves.values() for s in _points(curve, colours, len(curves), sign)]
-    if kind in _TABLES:
+    if OBSERVABLES[kind].is_table:
         bands = [_joined(bands, "intervals", PALETTE[1])]
         groups = ([s for s in points if s.label == label] for label in ("measured", "left out"))
         points = [_joined(g, "points", g[0].colour if g[0].remarks else INK) for g in groups if g]
-    names = _QUANTITIES[kind].named({curve.per_area for curve in curves.values()})
-    y = _y_axis(names, points, bands, log=kind in ("iv", "rac", "is"))
+    names = Quantity(*OBSERVABLES[kind].axis).named({curve.per_area for curve in curves.values()})
+    y = _y_axis(names, points, bands, log=OBSERVABLES[kind].log_axis)
     key = [key_entry("points", "left out", LEFT_OUT)] * any(s.remarks for s in points)
     panels = [Panel(y, bands + points), _residual_panel(result, kind, sign)]
-    if kind in _TABLES:
+    if OBSERVABLES[kind].is_table:
         return Chart(_x_axis(kind, points), panels, key=[points[0], *bands, *key])
     return Chart(_x_axis(kind, points), panels, colours.temperatures, key)
 
 
 def caption_of(result: FitResult, kind: Kind) -> str:
     caption = _HOW_TO_READ
-    if kind in _TABLES:
+    if OBSERVABLES[kind].is_table:
         caption = "Bars are the model's 95 % range for a new value at each temperature."
-    if kind == "iv":
+    if OBSERVABLES[kind].has_floor:
         caption += " Below the noise floor, residuals are relative to the floor."
     if result.state.noise.thermal.any():
         caption += (
@@ -106,7 +93,7 @@ def residual_chart_groups(comparison: Comparison) -> list[ChartGroup]:
         fits = [comparison.fits[score.model] for score in comparison.ranking]
         found = [_residuals(fit, kind, _MOST_POINTS // 3) for fit in fits]
         y, factor = _residual_axis([series for own in found for series in own])
-        temperatures = () if kind in _TABLES else comparison.best.data.temperatures
+        temperatures = () if OBSERVABLES[kind].is_table else comparison.best.data.temperatures
         charts = [
             Chart(
                 _x_axis(kind, own),
@@ -117,13 +104,13 @@ def residual_chart_groups(comparison: Comparison) -> list[ChartGroup]:
             for fit, own in zip(fits, found, strict=True)
         ]
         caption = "The same scale for every model, best first. The flatter, the better."
-        title = f"Residuals of each model: {KIND_NAMES[kind]}"
+        title = f"Residuals of each model: {OBSERVABLES[kind].title}"
         chart_groups.append(ChartGroup(f"residuals-{kind}", title, caption, charts, columns=2))
     return chart_groups
 
 
 def _x_axis(kind: Kind, series: Sequence[Series]) -> Axis:
-    names = ("$T$", "K") if kind in _TABLES else (VOLTAGE.name, VOLTAGE.unit)
+    names = ("$T$", "K") if OBSERVABLES[kind].is_table else (VOLTAGE.name, VOLTAGE.unit)
     return Axis.over(*names, (own.x for own in series))
 
 
@@ -137,13 +124,8 @@ def _y_axis(names: tuple[str, str], points: list[Series], bands: list[Series], l
     return Axis.over(*names, [fitted, near], log=log)
 
 
-def _shown(kind: Kind, value: Array) -> Array:
-    with np.errstate(all="ignore"):
-        return np.where(value > 0, value**-2.0, np.nan) if kind == "cv" else np.abs(value)
-
-
 def _abscissa(curve: Curve, voltage: Array) -> Array:
-    return np.full(voltage.size, curve.temperature) if curve.kind in _TABLES else voltage
+    return np.full(voltage.size, curve.temperature) if curve.observable.is_table else voltage
 
 
 def _points(curve: Curve, colours: TemperatureColours, among: int, sign: int) -> Iterator[Series]:
@@ -157,7 +139,7 @@ def _points(curve: Curve, colours: TemperatureColours, among: int, sign: int) ->
                 "measured" if kept else "left out",
                 colours(curve.temperature) if kept else LEFT_OUT,
                 _abscissa(curve, curve.voltage[index]),
-                _shown(curve.kind, curve.value[index]),
+                curve.observable.shown(curve.value[index]),
                 temperature=curve.temperature,
                 remarks=() if kept else list(curve.left_out[index]),
             )
@@ -176,6 +158,7 @@ def _bands(result: FitResult, kind: Kind, sign: int) -> Iterator[Series]:
     """The spread of the curves, with the branch's residual added in quadrature."""
     posterior, state, among = result.state.posterior, result.state, len(result.data.of_kind(kind))
     data, draws = posterior.observations, state.curves.thinned(BAND_DRAWS)
+    observable = OBSERVABLES[kind]
     for span in data.segments:
         index, measured = data.curve[span.start], data.voltage[span]
         curve = result.data.curves[index]
@@ -184,26 +167,26 @@ def _bands(result: FitResult, kind: Kind, sign: int) -> Iterator[Series]:
         count = int(np.clip(_BAND_POINTS // among, 16, 60))
         even = np.linspace(measured[0], measured[-1], count // 2)
         # The current bends most within a few kT of zero bias.
-        near_zero = np.geomspace(measured[0], measured[-1], 8) if curve.kind == "iv" else even
+        near_zero = np.geomspace(measured[0], measured[-1], 8) if observable.has_floor else even
         voltage = np.unique([*even, *near_zero, *measured[spaced(measured.size, count)]])
-        floor = np.full(voltage.size, state.floors[index]) if curve.kind == "iv" else None
+        floor = state.floors[index]
         predicted = draws.as_read(conditions_at(curve, voltage))
         with np.errstate(all="ignore"):
-            lower, median, upper = np.quantile(to_scale(predicted, floor), QUANTILES, axis=0)
-            noise = _NORMAL_95 * state.rms(BRANCHES[data.branch[span.start]])
+            lower, median, upper = np.quantile(
+                observable.to_scale(predicted, floor), QUANTILES, axis=0
+            )
+            noise = _NORMAL_95 * state.rms(data.branch_at(span.start).name)
             # Among the readings, a fitted curve is known at least as well as one reading.
             below, above = (np.minimum(own, noise) for own in (median - lower, upper - median))
             scaled = median - np.hypot(below, noise), median + np.hypot(above, noise)
-            ends = [from_scale(end, floor) for end in scaled]
-        if curve.kind == "iv":
-            ends = [np.maximum(end * np.sign(voltage), 0.0) for end in ends]
-        ends = [_shown(curve.kind, end) for end in ends]
+            ends = [observable.from_scale(end, floor) for end in scaled]
+        ends = [observable.shown(np.maximum(end * observable.sign(voltage), 0.0)) for end in ends]
         yield Series(
             "band",
             "model",
             colours_of(result)(curve.temperature),
             _abscissa(curve, voltage),
-            _shown(curve.kind, from_scale(median, floor)),
+            curve.observable.shown(observable.from_scale(median, floor)),
             np.minimum(*ends),
             np.maximum(*ends),
             curve.temperature,
@@ -232,10 +215,10 @@ def _residuals(result: FitResult, kind: Kind, most: int, sign: int = 0) -> list[
         rows = rows[spaced(rows.size, max(most // len(curves), 20))]
         rows = rows[_on_side(data.voltage[rows], sign)]
         voltage = data.voltage[rows]
-        y = residual[rows] * (np.sign(voltage) if kind == "iv" else 1)
+        y = residual[rows] * curve.observable.sign(voltage)
         x, colour = _abscissa(curve, voltage), colours(curve.temperature)
         found.append(Series("points", "residual", colour, x, y, temperature=curve.temperature))
-    return [_joined(found, "points", INK)] if kind in _TABLES else found
+    return [_joined(found, "points", INK)] if OBSERVABLES[kind].is_table else found
 
 
 def _residual_axis(series: Sequence[Series]) -> tuple[Axis, float]:
@@ -250,7 +233,7 @@ def _residual_axis(series: Sequence[Series]) -> tuple[Axis, float]:
 def _residual_panel(result: FitResult, kind: Kind, sign: int) -> Panel:
     series = _residuals(result, kind, _MOST_POINTS, sign)
     y, factor = _residual_axis(series)
-    y = replace(y, name="$C$ resid.") if kind == "cv" and y.unit else y
+    y = replace(y, name=OBSERVABLES[kind].residual_name) if y.unit else y
     return Panel(y, _times(series, factor), height=0.38, zero_line=True)
 
 

@@ -13,7 +13,7 @@ from schottky_bayes.classical.records import Trace
 from schottky_bayes.classical.richardson import richardson_coordinates
 from schottky_bayes.classical.werner_guttler import half_inverse_kt
 from schottky_bayes.data.dataset import Curve
-from schottky_bayes.physics.observables import path_currents
+from schottky_bayes.physics.response import path_currents
 from schottky_bayes.physics.semilog import apparent_barrier
 from schottky_bayes.plotting.charts import Axis, Chart, ChartGroup, Panel, Series
 from schottky_bayes.plotting.classic_plots import PLOTS, classic_chart
@@ -24,7 +24,7 @@ from schottky_bayes.plotting.fit_charts import (
     conditions_at,
     reference_curves,
 )
-from schottky_bayes.results.contact_lines import ContactLines, carries_current
+from schottky_bayes.results.contact_lines import ContactLines
 from schottky_bayes.results.fit_result import FitResult
 
 _POSTERIOR = PALETTE[1]
@@ -36,7 +36,7 @@ def _by_temperature(result: FitResult, name: str) -> tuple[Array, Array] | None:
     The barrier is taken with the constants of the points, so that the two can be compared.
     """
     state = result.state
-    if not carries_current(state.posterior):
+    if not state.data.sees_transport:
         return None
     curves = state.curves.thinned(BAND_DRAWS)
     lines = ContactLines(state.posterior, state.measured.windows, state.best_values)

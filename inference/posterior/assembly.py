@@ -6,7 +6,7 @@ from dataclasses import replace
 from schottky_bayes.data.dataset import Dataset
 from schottky_bayes.errors import InputError
 from schottky_bayes.posterior.layout import Layout, Unknown
-from schottky_bayes.posterior.observations import UNKNOWN_AREA, stated_area
+from schottky_bayes.posterior.observations import UNKNOWN_AREA, reference_curve, stated_area
 from schottky_bayes.posterior.selection import transport_temperatures
 from schottky_bayes.posterior.settings import Settings
 from schottky_bayes.priors import LogNormal, Parameter, Prior
@@ -70,16 +70,18 @@ class _Assembler:
         self.unknowns: list[Unknown] = []
         self.fixed: dict[str, float] = {}
         self.notes: list[str] = []
-        reference = (data.of_kind("iv", "rac", "is") or list(data))[0]
+        reference = reference_curve(data)
         self.reference_area = stated_area(reference)
         self._per_area = reference.per_area
         self._areas = self._stated_areas()
-        self._measured_areas = {stated_area(c) for c in data if not c.per_area and c.kind != "n"}
+        self._measured_areas = {
+            stated_area(c) for c in data if not c.per_area and c.observable.has_area
+        }
         if not any(curve.per_area for curve in data):
             self._measured_areas = set(self._areas)
 
     def _stated_areas(self) -> list[float]:
-        sized = [curve for curve in self._data if curve.kind != "n"] or list(self._data)
+        sized = [curve for curve in self._data if curve.observable.has_area] or list(self._data)
         areas = sorted({stated_area(curve) for curve in sized})
         if len(areas) > 1 and UNKNOWN_AREA in areas:
             source = next(c.source for c in sized if stated_area(c) == UNKNOWN_AREA)
@@ -98,7 +100,7 @@ class _Assembler:
                 f"The data are per area, so area is 1 cm2 here. Drop area from {option('fix')} or "
                 f"{option('prior')}."
             )
-        if len({stated_area(c) for c in self._data.of_kind("iv", "rac")}) > 1:
+        if len({stated_area(c) for c in self._data if c.observable.sees_circuit}) > 1:
             self.notes.append(
                 f"The I-V curves differ in area. Resistances refer to {self.reference_area:g} cm2 "
                 "and are assumed to scale inversely with area."
@@ -185,7 +187,7 @@ class _Assembler:
             stated = self._areas[0] if name == "area" else constants.get(name)
             if stated:
                 return _stated(parameter, stated), True
-            if name != "doping" or not self._data.of_kind("cv"):
+            if name != "doping" or not any(name in c.observable.needs for c in self._data):
                 self.notes.append(
                     f"{name} is not stated, so it is fitted under a wide prior, "
                     f"{parameter.prior}. Give {option_of(parameter)} if you know it."

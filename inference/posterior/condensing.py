@@ -10,9 +10,10 @@ from dataclasses import replace
 import numpy as np
 
 from schottky_bayes.arrays import Array
+from schottky_bayes.observables.registry import BRANCHES
 from schottky_bayes.posterior.likelihood import Posterior
 from schottky_bayes.posterior.noise import Noise
-from schottky_bayes.posterior.observations import BRANCHES, Observations
+from schottky_bayes.posterior.observations import Observations
 
 FINE = 48
 """With this many nodes on each branch of each curve, the nodes are as good as the readings."""

@@ -12,7 +12,7 @@ from schottky_bayes.physics.solve.solver import TOLERANCE
 from schottky_bayes.posterior.constraint import Constraint, shared_constraint
 from schottky_bayes.posterior.layout import Layout
 from schottky_bayes.posterior.noise import CommonErrors, Gaussian, Noise
-from schottky_bayes.posterior.observations import Observations, to_scale
+from schottky_bayes.posterior.observations import Observations
 from schottky_bayes.posterior.prediction import Predictor, in_chunks
 
 # Far below any noise; only finite differences need the circuit solved to the last digit.
@@ -78,9 +78,9 @@ class Posterior:
         near = data.value if near is None else near
         with np.errstate(all="ignore"):
             parts = [
-                to_scale(
+                predict.observable.to_scale(
                     predict(x, warming, tolerance, near[span], beside_last=beside_last),
-                    data.floor_of(span),
+                    data.floor[span],
                 )
                 for span, predict in self._predictors
             ]

@@ -7,7 +7,8 @@ from dataclasses import dataclass, fields, replace
 import numpy as np
 
 from schottky_bayes.arrays import Array
-from schottky_bayes.posterior.observations import BRANCHES, Observations
+from schottky_bayes.observables.registry import BRANCH_CODES
+from schottky_bayes.posterior.observations import Observations
 
 STRETCHES = 10
 """Each branch of each curve is cut into this many runs of neighbouring points."""
@@ -71,7 +72,7 @@ def smooth_variance(observations: Observations, residual: Array) -> dict[str, fl
     means, counts = _stretch_means(observations, residual)
     found = {}
     for branch in observations.branches:
-        own = observations.branch == BRANCHES.index(branch)
+        own = observations.branch == BRANCH_CODES[branch]
         bends = np.concatenate(
             [np.diff(residual[s], 2) for s in observations.segments if own[s.start]]
         )

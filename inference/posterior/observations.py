@@ -1,5 +1,6 @@
 """The fitted points of a data set as flat arrays, and the scale on which they are compared."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass, fields, replace
 from functools import cached_property
 from itertools import pairwise
@@ -8,24 +9,15 @@ from typing import Self
 import numpy as np
 
 from schottky_bayes.arrays import Array, Mask
-from schottky_bayes.data.cleaning.floor import ZERO_BIAS
-from schottky_bayes.data.dataset import KIND_NAMES, Curve, Dataset, Kind
+from schottky_bayes.data.dataset import Curve, Dataset, Kind
+from schottky_bayes.observables.observable import Branch, Observable
+from schottky_bayes.observables.registry import BRANCH_CODES, BRANCHES, OBSERVABLES
 from schottky_bayes.physics.constants import nearest_room
 
-BRANCHES = ("forward", "reverse", "cv", "rac", "is", "n")
-BRANCH_NAMES = {
-    "forward": "forward I-V branch",
-    "reverse": "reverse I-V branch",
-    "cv": "C-V data",
-    "rac": "AC resistance",
-    "is": "table of saturation currents",
-    "n": "table of idealities",
-}
-KINDS: tuple[Kind, ...] = tuple(KIND_NAMES)
 UNKNOWN_AREA = 0.0
-# Why a fit may leave out points that the reader kept.
-AT_ZERO_BIAS = "zero bias: only the meter's offset"
 NOT_DESCRIBED = "no contact describes it"
+"""Why a fit may leave out points that the reader kept."""
+_OBSERVABLES, _BRANCHES = list(OBSERVABLES.values()), list(BRANCHES.values())
 
 
 def stated_area(curve: Curve) -> float:
@@ -33,34 +25,15 @@ def stated_area(curve: Curve) -> float:
     return 1.0 if curve.per_area else curve.area or UNKNOWN_AREA
 
 
+def reference_curve(curves: Iterable[Curve]) -> Curve:
+    """The curve to whose area the resistances and currents refer."""
+    return max(curves, key=lambda c: c.observable.sees_transport and c.observable.has_area)
+
+
 def fittable(data: Dataset) -> Dataset:
     """The data with the points that no likelihood can use marked as left out."""
-    curves = []
-    for curve in data:
-        if curve.kind == "iv":
-            at_zero = np.abs(curve.voltage) <= ZERO_BIAS
-            curves.append(curve.leaving_out(at_zero, AT_ZERO_BIAS))
-        else:
-            curves.append(curve.leaving_out(curve.value <= 0, "not positive"))
+    curves = (c.leaving_out(*c.observable.unusable(c.voltage, c.value)) for c in data)
     return replace(data, curves=tuple(curves))
-
-
-def to_scale(value: Array, floor: Array | None) -> Array:
-    """asinh(I/floor) for currents, which pass through zero; the logarithm for the rest."""
-    if floor is None:
-        return np.asarray(np.log(value))
-    ratio = value / floor
-    # Several times quicker than arcsinh, and as exact in absolute terms.
-    scaled = ratio * ratio
-    scaled += 1
-    np.sqrt(scaled, out=scaled)
-    scaled += np.abs(ratio)
-    np.log(scaled, out=scaled)
-    return np.asarray(np.copysign(scaled, ratio, out=scaled))
-
-
-def from_scale(scaled: Array, floor: Array | float | None) -> Array:
-    return np.asarray(np.exp(scaled) if floor is None else floor * np.sinh(scaled))
 
 
 @dataclass(frozen=True, eq=False)
@@ -89,6 +62,10 @@ class Conditions:
             ones * ((curve.frequency or 0.0) if known else 0.0),
             np.zeros_like(ones) if curve.conductance is None else curve.conductance,
         )
+
+    @property
+    def observable(self) -> Observable:
+        return OBSERVABLES[self.kind]
 
     def only(self, index: Array) -> "Conditions":
         return Conditions(self.kind, *(getattr(self, name)[index] for name in _CONDITIONS))
@@ -124,12 +101,13 @@ class Observations:
             kept = np.flatnonzero(curve.kept)
             kept = kept[np.argsort(curve.voltage[kept], kind="stable")]
             conditions = Conditions.of(curve)
-            branch = curve.voltage < 0 if curve.kind == "iv" else BRANCHES.index(curve.kind)
+            observable = curve.observable
+            first_branch = BRANCH_CODES[observable.branches[0].name]
             columns = {
                 "curve": index,
                 "position": np.arange(curve.voltage.size),
-                "kind": KINDS.index(curve.kind),
-                "branch": np.asarray(branch, dtype=int),
+                "kind": _OBSERVABLES.index(observable),
+                "branch": first_branch + observable.branch_of(curve.voltage),
                 "value": curve.value,
                 "floor": floors[index],
                 "uncertainty": 0.0 if curve.uncertainty is None else curve.uncertainty,
@@ -152,7 +130,7 @@ class Observations:
         found = []
         for span in _runs(self.kind):
             columns = (getattr(self, name)[span] for name in _CONDITIONS)
-            found.append((span, Conditions(KINDS[self.kind[span.start]], *columns)))
+            found.append((span, Conditions(_OBSERVABLES[self.kind[span.start]].kind, *columns)))
         return found
 
     @cached_property
@@ -162,7 +140,7 @@ class Observations:
     @cached_property
     def scaled(self) -> Array:
         return np.concatenate(
-            [to_scale(self.value[span], self.floor_of(span)) for span, _ in self.blocks]
+            [at.observable.to_scale(self.value[span], self.floor[span]) for span, at in self.blocks]
         )
 
     @cached_property
@@ -172,20 +150,32 @@ class Observations:
 
     @property
     def branches(self) -> list[str]:
-        return [BRANCHES[index] for index in np.unique(self.branch)]
+        return [_BRANCHES[index].name for index in np.unique(self.branch)]
 
     @cached_property
     def near_room(self) -> float:
         """The temperature that lies nearest to 300 K, at which results are quoted."""
         return nearest_room(np.unique(self.temperature).tolist())
 
-    def floor_of(self, span: slice) -> Array | None:
-        return self.floor[span] if KINDS[self.kind[span.start]] == "iv" else None
+    def branch_at(self, index: int) -> Branch:
+        return _BRANCHES[int(self.branch[index])]
+
+    def of_observable(self, observable: Observable) -> Mask:
+        return np.asarray(self.kind == _OBSERVABLES.index(observable))
+
+    @cached_property
+    def sees_transport(self) -> bool:
+        """False if nothing here depends on how current crosses the barrier, as in C-V alone."""
+        return any(at.observable.sees_transport for _, at in self.blocks)
+
+    @cached_property
+    def sees_doping(self) -> bool:
+        return any("doping" in at.observable.needs for _, at in self.blocks)
 
     def unscaled(self, scaled: Array) -> Array:
         """Values in their own units, from values on the scale of the noise model."""
         return np.concatenate(
-            [from_scale(scaled[span], self.floor_of(span)) for span, _ in self.blocks]
+            [at.observable.from_scale(scaled[span], self.floor[span]) for span, at in self.blocks]
         )
 
     def reading(self, scaled: Array) -> "Observations":

@@ -5,7 +5,7 @@ from collections.abc import Callable
 import numpy as np
 
 from schottky_bayes.arrays import Array
-from schottky_bayes.physics import observables
+from schottky_bayes.observables.observable import Points, Solving
 from schottky_bayes.physics.contact import Contact
 from schottky_bayes.physics.solve.solver import TOLERANCE
 from schottky_bayes.posterior.layout import Layout
@@ -37,7 +37,7 @@ class Predictor:
         """`as_read` adds the offset of the meter to currents."""
         self._as_read = as_read
         self._contact = contact
-        self._conditions = conditions
+        self._conditions, self.observable = conditions, conditions.observable
         self._bind = layout.binder(conditions)
         metered = bool(conditions.frequency.any())
         self._meter = (conditions.frequency, conditions.conductance) if metered else (None, None)
@@ -58,30 +58,11 @@ class Predictor:
         """
         at, contact, p = self._conditions, self._contact, self._bind(x)
         temperature = at.temperature + warming
-        offset = p.pop("i_offset", 0.0)
+        offset = p.pop(at.observable.offset, 0.0) * self._as_read
+        points = Points(at.voltage, temperature, *self._meter)
         with np.errstate(all="ignore"):
-            if at.kind == "iv":
-                arguments = contact, p, at.voltage, temperature, near
-                value = offset * self._as_read + (
-                    observables.current_beside_last(*arguments)
-                    if beside_last
-                    else observables.current(*arguments, tolerance=tolerance)
-                )
-            elif at.kind == "cv":
-                value = observables.capacitance(contact, p, at.voltage, temperature, *self._meter)
-            elif at.kind == "rac":
-                value = observables.ac_resistance(
-                    contact,
-                    p,
-                    at.voltage,
-                    temperature,
-                    tolerance=tolerance,
-                    beside_last=beside_last,
-                )
-            elif at.kind == "is":
-                value = observables.saturation_current(contact, p, temperature)
-            else:
-                value = observables.ideality(contact, p, temperature)
+            value = at.observable.predict(contact, p, points, Solving(tolerance, near, beside_last))
+            value = np.asarray(value + offset if at.observable.offset else value)
         shape = (len(x), at.voltage.size)
         return value if np.shape(value) == shape else np.broadcast_to(value, shape)
 

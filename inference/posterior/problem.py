@@ -8,6 +8,7 @@ from schottky_bayes.arrays import Array
 from schottky_bayes.data.cleaning.floor import Floor, estimate_floor
 from schottky_bayes.data.dataset import Dataset
 from schottky_bayes.errors import InputError
+from schottky_bayes.observables.current import CURRENT
 from schottky_bayes.physics.assembling import catalogue
 from schottky_bayes.physics.contact import Contact
 from schottky_bayes.posterior.assembly import assemble, check_value
@@ -94,7 +95,7 @@ def build_problem(
     usable(data)
     meter = estimate_floor(data.curves)
     floors = tuple(
-        (settings.floor or found.floor) * (curve.kind == "iv")
+        (settings.floor or found.floor) * curve.observable.has_floor
         for curve, found in zip(data, meter, strict=True)
     )
     data = fittable(data)
@@ -130,7 +131,7 @@ def _problem(
         if name in known:
             check_value(known[name], value)
     stated = settings
-    if offset is not None and "i_offset" not in names and observations.floor.any():
+    if offset is not None and "i_offset" not in names and observations.of_observable(CURRENT).any():
         names.append("i_offset")
         stated = replace(settings, prior={**settings.prior, "i_offset": offset})
     names += [f"noise_{branch}" for branch in observations.branches]

@@ -3,11 +3,11 @@
 from collections.abc import Iterable
 from dataclasses import dataclass
 
-from schottky_bayes.data.dataset import Dataset, Kind
+from schottky_bayes.data.dataset import Dataset
 from schottky_bayes.errors import InputError, unknown_name
+from schottky_bayes.observables.observable import Observable
 from schottky_bayes.physics.assembling import CIRCUIT, catalogue, impossibility, switched_on
 from schottky_bayes.physics.contact import Contact
-from schottky_bayes.physics.depletion import DEPLETION_CONSTANTS
 from schottky_bayes.posterior.observations import UNKNOWN_AREA, stated_area
 from schottky_bayes.posterior.settings import Settings
 from schottky_bayes.priors.parameters import COMMON, CONSTANTS, NOISE_SCALES
@@ -29,15 +29,15 @@ class Selection:
 
 
 def transport_temperatures(data: Dataset) -> list[float]:
-    curves = data.of_kind("iv", "rac", "is", "n")
+    curves = (curve for curve in data if curve.observable.sees_transport)
     return sorted({c.temperature for c in curves if c.temperature and c.kept.any()})
 
 
 def select(contact: Contact, data: Dataset, settings: Settings) -> Selection:
-    kinds = {curve.kind for curve in data if curve.kept.any()}
+    observed = list(dict.fromkeys(curve.observable for curve in data if curve.kept.any()))
     named, notes = settings.named, []
     optional = [name for name in contact.barrier.optional_names if name in named]
-    if kinds == {"cv"}:
+    if not any(own.sees_transport for own in observed):
         seen = {name for name, known in catalogue(contact).items() if known.seen_by_cv}
         contact = switched_on(contact, named & seen)
         listed = ["phi_b", *contact.parameter_names, *optional, *sorted(named - {"phi_b"})]
@@ -45,17 +45,17 @@ def select(contact: Contact, data: Dataset, settings: Settings) -> Selection:
         _check_seen(contact, names, "C-V data alone do not show", "Add I-V data")
     else:
         _check_temperatures(contact, data, settings)
-        reason = _why_no_barrier(contact, data, settings, kinds)
+        reason = _why_no_barrier(contact, data, settings, any(own.needs for own in observed))
         notes += [reason] if reason else []
         contact = _completed(contact, data, settings, has_barrier=not reason)
         names = ["i_s" if reason else "phi_b", *contact.parameter_names, *optional]
         names += [] if reason else ["area", "richardson"]
-        names += [*contact.needs, *_image_force(contact, settings, notes)]
-        names += ["i_offset"] if "i_offset" in named and "iv" in kinds else []
+        names += [*contact.needs, *_doubtful_constants(contact, settings, notes)]
+        names += [own.offset for own in observed if own.offset in named]
     if problem := impossibility(contact):
         raise InputError(f"{contact.name}: {problem}")
-    if "cv" in kinds:
-        names += _capacitance(data, settings, notes)
+    for observable in (own for own in observed if own.needs):
+        names += _needed_by(observable, data, settings, notes)
     names = [name for name in dict.fromkeys(names) if name not in contact.replaced]
     known = catalogue(contact)
     names.sort(key=lambda name: (known[name].is_constant, known[name].nuisance))
@@ -63,21 +63,16 @@ def select(contact: Contact, data: Dataset, settings: Settings) -> Selection:
     return Selection(contact, tuple(names), tuple(sorted(named - harmless)), tuple(notes))
 
 
-def _image_force(contact: Contact, settings: Settings, notes: list[str]) -> list[str]:
-    """The image force has a permittivity of its own if that is stated, or is in doubt."""
-    name, constants = "eps_image_force", settings.constants()
-    if not contact.barrier._hooks.image_force:
-        return []
-    if name in settings.named:
-        return [name]
-    if not ((prior_given := COMMON[name].prior_given) and prior_given(constants)):
-        return []
-    notes.append(
-        "The image force may feel the optical permittivity, "
-        f"{constants['eps_optical']:g}, or the static one, {constants['eps_r']:g}, and the fit "
-        f"spans both. To choose, give {option('fix', f'{name}=VALUE')}."
-    )
-    return [name]
+def _doubtful_constants(contact: Contact, settings: Settings, notes: list[str]) -> list[str]:
+    """The barrier's optional constants for which the material gives only a range."""
+    constants, found = settings.constants(), []
+    for name in contact.barrier.optional_names:
+        prior_given = COMMON[name].prior_given if name in CONSTANTS else None
+        if name not in settings.named and prior_given and prior_given(constants):
+            found.append(name)
+            mend = option("fix", f"{name}=VALUE")
+            notes.append(f"{name} is fitted. {COMMON[name].reason} To choose, give {mend}.")
+    return found
 
 
 def check_names(contacts: Iterable[Contact], settings: Settings) -> None:
@@ -91,7 +86,7 @@ def _completed(
     contact: Contact, data: Dataset, settings: Settings, *, has_barrier: bool
 ) -> Contact:
     """Add the resistor, the shunt and whatever a named parameter switches on."""
-    temperatures = {c.temperature for c in data.of_kind("iv", "rac") if c.kept.any()}
+    temperatures = {c.temperature for c in data if c.observable.sees_circuit and c.kept.any()}
     if not temperatures:
         unseen = {*contact.paths, *contact.elements, *contact.heaters}
         seen = [
@@ -129,16 +124,16 @@ def _area_is_known(data: Dataset, settings: Settings) -> bool:
     return "area" in settings.constants() or all(stated_area(c) != UNKNOWN_AREA for c in data)
 
 
-def _why_no_barrier(contact: Contact, data: Dataset, settings: Settings, kinds: set[Kind]) -> str:
+def _why_no_barrier(contact: Contact, data: Dataset, settings: Settings, has_cv: bool) -> str:
     """A note if the saturation current must stand in for the barrier. Otherwise it is empty."""
     temperatures = transport_temperatures(data)
     on_barrier = any("phi_b" in c.acts_on or "doping" in c.needs for c in contact.named)
-    possible = contact.barrier._hooks.accepts_i_s and "cv" not in kinds and not on_barrier
+    possible = contact.barrier.accepts_i_s and not has_cv and not on_barrier
     if possible and "i_s" in settings.named:
         return "The saturation current i_s is fitted in place of a barrier, as asked."
     missing = [] if _area_is_known(data, settings) else [option("area")]
     missing += [] if "richardson" in settings.constants() else [option("material")]
-    if not missing or temperatures[-1] - temperatures[0] >= _LEAST_SPAN or "cv" in kinds:
+    if not missing or temperatures[-1] - temperatures[0] >= _LEAST_SPAN or has_cv:
         return ""
     flags = " and ".join(missing)
     if not possible or "phi_b" in settings.named:
@@ -149,18 +144,19 @@ def _why_no_barrier(contact: Contact, data: Dataset, settings: Settings, kinds: 
     return f"Without {flags}, one temperature gives the saturation current i_s but no barrier."
 
 
-def _capacitance(data: Dataset, settings: Settings, notes: list[str]) -> list[str]:
+def _needed_by(
+    observable: Observable, data: Dataset, settings: Settings, notes: list[str]
+) -> list[str]:
     if not _area_is_known(data, settings) and "doping" not in settings.constants():
         source = next(c.source for c in data if stated_area(c) == UNKNOWN_AREA)
         raise InputError(
-            f"{source}: C-V data need the contact's area. Give {option('area')} or "
+            f"{source}: {observable.title} data need the contact's area. Give {option('area')} or "
             f"{option('diameter')}."
         )
-    names = [*DEPLETION_CONSTANTS, "area"]
-    if all(curve.per_area for curve in data.of_kind("cv")):
+    if observable.stray and all(curve.per_area for curve in data.of_kind(observable.kind)):
         notes.append(
-            "The capacitance is given per area, so no stray capacitance is fitted. To allow for "
-            f"one, give the readings in F with {option('area')}."
+            f"The {observable.title} data are given per area, so no stray capacitance is fitted. "
+            f"To allow for one, give the readings in {observable.unit} with {option('area')}."
         )
-        return names
-    return [*names, "c_stray"]
+        return [*observable.needs]
+    return [*observable.needs, *filter(None, [observable.stray])]

@@ -11,13 +11,11 @@ from functools import cache
 import numpy as np
 
 from schottky_bayes.arrays import Array, evenly
+from schottky_bayes.observables.registry import BRANCH_CODES, BRANCHES
 from schottky_bayes.posterior.condensing import condensed
 from schottky_bayes.posterior.likelihood import SAMPLING_TOLERANCE, Posterior
 from schottky_bayes.posterior.noise import STRETCHES, smooth_variance
-from schottky_bayes.posterior.observations import BRANCHES
 
-LEAST_SIZE = {"forward": 0.02, "reverse": 0.03, "cv": 0.0025, "rac": 0.01}
-"""The rms misfit that is allowed for even if no residual shows it. Tables of values have none."""
 MOST_HIDDEN = 3.0
 """The misfit that a residual shows is at most this many times that residual."""
 LENGTH, THERMAL_LENGTH = 0.3, 3.0
@@ -55,7 +53,7 @@ def shapes(posterior: Posterior, u: Array, sizes: Mapping[str, float]) -> Array:
     curves = np.where(np.isfinite(curves), curves, data.scaled)
     rows = [np.empty((0, len(data)))]
     for branch, size in sizes.items():
-        if (own := data.branch == BRANCHES.index(branch)).any():
+        if (own := data.branch == BRANCH_CODES[branch]).any():
             bends = np.vstack([_along(a[own], LENGTH, _TERMS) for a in (data.voltage, curves)])
             trends = _along(data.temperature[own], THERMAL_LENGTH, _THERMAL_TERMS)
             rows.append(np.zeros((len(bends) * len(trends), len(data))))
@@ -67,18 +65,18 @@ def misfit_sizes(posterior: Posterior, u: Array) -> dict[str, float]:
     """The rms misfit of each branch. `posterior` holds every reading, and `u` is its optimum.
 
     The fit absorbs a part of any misfit. So the size is the one that would leave the smooth
-    residual that is seen, with `LEAST_SIZE` added in quadrature.
+    residual that is seen, with the branch's least misfit added in quadrature.
     """
     seen = smooth_variance(posterior.observations, np.nan_to_num(posterior.cleaned_residuals(u)))
     nodes = condensed(posterior, u, _NODES)
     scales, slopes = nodes.scales(nodes.layout.constrained(u)), nodes.linearised(u)[1]
     sizes = {}
-    for branch in (name for name in nodes.observations.branches if name in LEAST_SIZE):
+    for branch in (name for name in nodes.observations.branches if BRANCHES[name].least_misfit):
         unit = shapes(nodes, u, {branch: 1.0})
         left = nodes.gaussian.less_thermometer(unit - _shifts(nodes, u, unit) @ slopes, scales)
-        own = nodes.observations.branch == BRANCHES.index(branch)
+        own = nodes.observations.branch == BRANCH_CODES[branch]
         share = np.average(np.sum(left[:, own] ** 2, axis=0), weights=nodes.noise.weights[own])
-        variance = seen[branch] / max(share, MOST_HIDDEN**-2) + LEAST_SIZE[branch] ** 2
+        variance = seen[branch] / max(share, MOST_HIDDEN**-2) + BRANCHES[branch].least_misfit ** 2
         sizes[branch] = float(np.sqrt(variance))
     return sizes
 
@@ -95,7 +93,7 @@ def loosened(posterior: Posterior, u: Array, sizes: Mapping[str, float]) -> Post
     variance = posterior.gaussian.deviation(posterior.scales(posterior.layout.constrained(u))) ** 2
     added = np.empty(len(data))
     for span in data.segments:
-        size = sizes.get(BRANCHES[data.branch[span.start]], 0.0)
+        size = sizes.get(data.branch_at(span.start).name, 0.0)
         added[span] = weights[span].sum() / STRETCHES * size**2
     closest = np.nan_to_num(posterior.cleaned_residuals(u)) ** 2
     columns = np.column_stack([variance / (variance + added), closest])

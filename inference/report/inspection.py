@@ -8,8 +8,9 @@ import numpy as np
 
 from schottky_bayes.arrays import Array
 from schottky_bayes.data.cleaning.floor import Floor, estimate_floor
-from schottky_bayes.data.dataset import KIND_NAMES, Curve, Dataset
+from schottky_bayes.data.dataset import Curve, Dataset
 from schottky_bayes.data.remarks import Remark, printable
+from schottky_bayes.observables.registry import OBSERVABLES
 from schottky_bayes.plotting.colours import LEFT_OUT, TemperatureColours
 from schottky_bayes.spelling import option
 
@@ -98,7 +99,7 @@ def _cells(curve: Curve, floor: Floor) -> dict[str, str]:
     used = curve.kept if curve.kept.any() else ~curve.kept
     return {
         "no.": str(curve.number or ""),
-        "curve": KIND_NAMES[curve.kind],
+        "curve": OBSERVABLES[curve.kind].title,
         "T (K)": shown(curve.temperature, 6) or "unknown",
         "area (cm2)": shown(curve.area) or ("per cm2" if curve.per_area else "unknown"),
         "f (Hz)": shown(curve.frequency),

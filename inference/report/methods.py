@@ -7,16 +7,15 @@ from importlib import resources
 
 import numpy as np
 
-from schottky_bayes.data.dataset import KIND_NAMES
 from schottky_bayes.escape import latex, printable
 from schottky_bayes.findings import listed
 from schottky_bayes.measured.overview import overview
 from schottky_bayes.measured.records import Measurements
+from schottky_bayes.observables.registry import BRANCHES, OBSERVABLES
 from schottky_bayes.physics.model import Model
 from schottky_bayes.physics.registry import all_parts
 from schottky_bayes.plotting.fit_charts import kinds_of
-from schottky_bayes.posterior.observations import BRANCH_NAMES
-from schottky_bayes.posterior.shared_misfit import LEAST_SIZE, LENGTH
+from schottky_bayes.posterior.shared_misfit import LENGTH
 from schottky_bayes.results.answer import Answer
 from schottky_bayes.results.comparison import Comparison, Search, best_fit
 from schottky_bayes.results.fit_result import FitResult
@@ -124,7 +123,7 @@ def _common_errors(fit: FitResult) -> str:
 
 def _allowed_misfits(fit: FitResult) -> list[str]:
     return [
-        f"{100 * own.allowed_for:.2g} % for the {BRANCH_NAMES[own.branch]}"
+        f"{100 * own.allowed_for:.2g} % for the {BRANCHES[own.branch].title}"
         for own in fit.state.checks.misfits
         if own.allowed_for
     ]
@@ -132,7 +131,7 @@ def _allowed_misfits(fit: FitResult) -> list[str]:
 
 def _is_earlier_method(fit: FitResult) -> bool:
     """Releases up to 0.2.0 widened the likelihood, and stored no size of the misfit."""
-    has_curves = not set(LEAST_SIZE).isdisjoint(own.branch for own in fit.state.checks.misfits)
+    has_curves = any(BRANCHES[own.branch].least_misfit for own in fit.state.checks.misfits)
     return fit.state.settings.noise == "shared" and has_curves and not _allowed_misfits(fit)
 
 
@@ -187,7 +186,10 @@ def _model(fit: FitResult) -> Iterator[str | tuple[str, ...]]:
         )
     used, read = (sum(map(count, (c.kept for c in fit.data))) for count in (np.sum, np.size))
     points = f"{used} of {read}" if used < read else used
-    yield f"The {listed(KIND_NAMES[k] for k in kinds)} data ({points} points, at {where}) were "
+    yield (
+        f"The {listed(OBSERVABLES[k].title for k in kinds)} data ({points} points, at {where}) "
+        "were "
+    )
     if kinds == ["cv"]:
         yield "fitted with the depletion approximation"
     else:
@@ -258,9 +260,9 @@ def _noise(fit: FitResult) -> Iterator[str | tuple[str, ...]]:
         )
     missed = dict.fromkeys(m.branch for m in state.checks.misfits if m.verdict == "not described")
     if missed:
-        yield f"The model did not fully describe the {listed(BRANCH_NAMES[b] for b in missed)}. "
+        yield f"The model did not fully describe the {listed(BRANCHES[b].title for b in missed)}. "
     whole = (m for m in state.checks.misfits if m.temperature is None)
-    if hidden := listed(BRANCH_NAMES[m.branch] for m in whole if m.verdict == "not tested"):
+    if hidden := listed(BRANCHES[m.branch].title for m in whole if m.verdict == "not tested"):
         yield f"The {hidden} lay under the noise floor, and did not test the model. "
 
 

@@ -14,16 +14,15 @@ from schottky_bayes.arrays import Array
 from schottky_bayes.checks.misfit import size_in_words
 from schottky_bayes.checks.run import fit_to_show
 from schottky_bayes.classical.analysis import Classic
-from schottky_bayes.data.dataset import KIND_NAMES
 from schottky_bayes.escape import printable
 from schottky_bayes.estimate import quoted
 from schottky_bayes.findings import listed
 from schottky_bayes.measured.overview import overview
+from schottky_bayes.observables.registry import BRANCHES, OBSERVABLES
 from schottky_bayes.physics.derived import quantities
 from schottky_bayes.plotting import symbols
 from schottky_bayes.plotting.charts import Axis, Chart, ChartGroup, Series
 from schottky_bayes.plotting.colours import TemperatureColours
-from schottky_bayes.posterior.observations import BRANCH_NAMES
 from schottky_bayes.priors.parameters import PER_AREA_UNITS
 from schottky_bayes.report import measured_tables, tables
 from schottky_bayes.report.methods import Methods
@@ -129,7 +128,7 @@ def _misfit_rows(fit: FitResult) -> Iterator[list[str]]:
             at = "" if m.temperature is None else f" at {m.temperature:g} K"
             counts = str(m.points), f"{m.effective_points:.0f}"
             sizes = size_in_words(m.rms), size_in_words(m.scatter)
-            yield [BRANCH_NAMES[m.branch] + at, m.verdict, *sizes, *counts]
+            yield [BRANCHES[m.branch].title + at, m.verdict, *sizes, *counts]
 
 
 def _curve_rows(fit: FitResult) -> Iterator[list[str]]:
@@ -138,7 +137,7 @@ def _curve_rows(fit: FitResult) -> Iterator[list[str]]:
         reasons = Counter(c.left_out[~c.kept])
         left_out = "; ".join(f"{count}: {reason}" for reason, count in reasons.items())
         temperature = "" if c.temperature is None else f"{c.temperature:g}"
-        yield [KIND_NAMES[c.kind], temperature, area, str(c.kept.sum()), left_out, c.source]
+        yield [OBSERVABLES[c.kind].title, temperature, area, str(c.kept.sum()), left_out, c.source]
 
 
 def _classical(result: FitResult | Comparison, found: Classic) -> dict[str, Any]:

@@ -6,6 +6,7 @@ import numpy as np
 
 from schottky_bayes.arrays import Array, evenly
 from schottky_bayes.escape import printable
+from schottky_bayes.observables.capacitance import CAPACITANCE
 from schottky_bayes.physics.component import ParallelPath
 from schottky_bayes.posterior.observations import Conditions, Observations
 from schottky_bayes.report.spice_card import LEAST_SPAN, SHORT_SPAN, Card, first_card
@@ -62,7 +63,7 @@ def library(whole_result: FitResult | Comparison) -> Library | None:
     shunts = _shunts(state, x, card.nominal)
     conductances = [float(np.median(shunts)), *shunts[picks]]
     shunted = alone + at.voltage * conductances[0]
-    if _off(shunted, model).max() < _SERVES and not state.can_predict_capacitance:
+    if _off(shunted, model).max() < _SERVES and not state.has_constants_for(CAPACITANCE):
         parts = list(map(_card_with_shunt, names, conductances))
         about = [
             f"the subcircuit SCHOTTKY_X, {_errors(shunted, model, forward)}.",

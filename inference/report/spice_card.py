@@ -11,7 +11,7 @@ from scipy.optimize import least_squares
 
 from schottky_bayes.arrays import Array
 from schottky_bayes.measured.diode_line import DiodeLine
-from schottky_bayes.physics import observables
+from schottky_bayes.physics import response
 from schottky_bayes.physics.constants import K_B, nearest_room
 from schottky_bayes.posterior.observations import Conditions
 from schottky_bayes.results.state import FitState
@@ -84,16 +84,16 @@ def first_card(state: FitState, at: Conditions) -> Card:
     """From the semilog line and the series voltage of the best fit, at these forward points."""
     contact, p = state.posterior.contact, state.posterior.layout.binder(at)(state.best_values)
     temperature, nominal = at.temperature, nearest_room(at.temperature.tolist())
-    log_is = np.log(np.maximum(observables.saturation_current(contact, p, temperature), 1e-300))
+    log_is = np.log(np.maximum(response.saturation_current(contact, p, temperature), 1e-300))
     log_is = np.broadcast_to(log_is.ravel(), temperature.shape)
     barrier = None
     if np.ptp(temperature) >= LEAST_SPAN:
         barrier = -np.polyfit(1 / (K_B * temperature), log_is - 2 * np.log(temperature), 1)[0]
     elif "phi_b" in p:
         barrier = np.median(p["phi_b"])
-    n = np.clip(np.nan_to_num(np.median(observables.ideality(contact, p, temperature))), 0.5, 50)
-    current = observables.current(contact, p, at.voltage, temperature).ravel()
-    drops = observables.element_drops(contact, p, at.voltage, temperature)
+    n = np.clip(np.nan_to_num(np.median(response.ideality(contact, p, temperature))), 0.5, 50)
+    current = response.current(contact, p, at.voltage, temperature).ravel()
+    drops = response.element_drops(contact, p, at.voltage, temperature)
     top = np.argmax(current)
     series = sum(drop.ravel()[top] for name, drop in drops.items() if name != "junction")
     log_rs = float(np.log(series / current[top])) if series > 0 else None

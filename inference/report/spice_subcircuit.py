@@ -12,7 +12,8 @@ from functools import partial
 import numpy as np
 
 from schottky_bayes.arrays import Array
-from schottky_bayes.physics import observables
+from schottky_bayes.observables.capacitance import CAPACITANCE
+from schottky_bayes.physics import response
 from schottky_bayes.physics.constants import K_B, Values
 from schottky_bayes.physics.solve.circuit import Circuit
 from schottky_bayes.physics.solve.heating import MAX_HEATING, solve_heated
@@ -128,10 +129,8 @@ class Tabulator:
             _BEYOND * at.voltage.max(),
         )
         p = self._values(self._best, at.temperature)
-        self._largest = np.abs(
-            observables.current(self._contact, p, at.voltage, at.temperature)
-        ).max()
-        heated = observables.operating_point(self._contact, p, at.voltage, at.temperature)[1]
+        self._largest = np.abs(response.current(self._contact, p, at.voltage, at.temperature)).max()
+        heated = response.operating_point(self._contact, p, at.voltage, at.temperature)[1]
         self.temperatures = self._temperature_grid(float(np.max(heated)))
 
     def best(self) -> Subcircuit:
@@ -191,7 +190,7 @@ class Tabulator:
     def _circuits(self, x: Array, v: Array, temperature: Array) -> list[Circuit]:
         # The rows of zeros give the result a row for each draw, whatever is held fixed.
         v = v + np.zeros((len(x), 1))
-        return observables.circuits_of(self._contact, self._values(x, temperature), v, temperature)
+        return response.circuits_of(self._contact, self._values(x, temperature), v, temperature)
 
     def _log_conductances(self, index: int, x: Array, v: Array, t: Array) -> dict[str, Array]:
         circuit = self._circuits(x, v, t)[index]
@@ -217,9 +216,7 @@ class Tabulator:
     def log_capacitance(self, x: Array, v: Array, t: Array) -> Array:
         # The stray capacitance belongs to the meter's leads, and not to the diode.
         p = {**self._values(x, t), "c_stray": 0.0}
-        return np.broadcast_to(
-            _log(observables.capacitance(self._contact, p, v, t)), (len(x), v.size)
-        )
+        return np.broadcast_to(_log(response.capacitance(self._contact, p, v, t)), (len(x), v.size))
 
     def _grid(self, x: Array) -> tuple[Array, Array]:
         return np.tile(x, len(self.temperatures)), np.repeat(self.temperatures, len(x))
@@ -257,7 +254,7 @@ class Tabulator:
         return replace(branch, elements=elements)
 
     def _capacitance_table(self) -> Table | None:
-        if not self._state.can_predict_capacitance:
+        if not self._state.has_constants_for(CAPACITANCE):
             return None
         v = self._voltage_grid(self.voltages[1])
         log = self.log_capacitance(self._best, *self._grid(v)).reshape(-1, v.size)

@@ -9,10 +9,10 @@ from schottky_bayes.estimate import Estimate, quoted
 from schottky_bayes.findings import listed
 from schottky_bayes.measured import apparent
 from schottky_bayes.measured.overview import overview
+from schottky_bayes.observables.registry import BRANCHES
 from schottky_bayes.physics.registry import all_parts
 from schottky_bayes.plotting import symbols
 from schottky_bayes.posterior.layout import Layout, Unknown
-from schottky_bayes.posterior.observations import BRANCH_NAMES
 from schottky_bayes.results.comparison import Comparison, Score, best_fit
 from schottky_bayes.results.fit_result import FitResult
 from schottky_bayes.results.listing import Entry, entries
@@ -155,7 +155,7 @@ def tried(comparison: Comparison) -> tuple[list[str], list[list[str]]]:
         ]
         for entry in comparison.tried
     ]
-    return ["log evidence", *(BRANCH_NAMES[branch] for branch in first.rms), "contact"], rows
+    return ["log evidence", *(BRANCHES[branch].title for branch in first.rms), "contact"], rows
 
 
 def error_budget(result: FitResult) -> tuple[list[str], list[list[str]]]:

@@ -20,5 +20,5 @@ def barrier_names(label: str, names: Container[str], *, cv_alone: bool) -> dict[
 
 
 def barriers_of(fit: FitResult) -> dict[str, str]:
-    cv_alone = all(curve.kind == "cv" for curve in fit.data)
+    cv_alone = not fit.data.sees_transport
     return barrier_names(fit.state.barrier, fit.draws, cv_alone=cv_alone)

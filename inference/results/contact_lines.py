@@ -85,8 +85,3 @@ class ContactLines:
             found["n_apparent"] = slope / (K_B * self.temperatures)
             found["i_s"] = np.exp(np.minimum(log_saturation, 700.0))
         return found
-
-
-def carries_current(posterior: Posterior) -> bool:
-    """A fit of C-V alone says nothing of the current."""
-    return posterior.observations.branches != ["cv"]

@@ -58,9 +58,7 @@ def _across_contacts(comparison: Comparison) -> Iterator[KeyNumber]:
         if MEAN not in fit.derived
         for key in barriers_of(fit)
     }
-    offered = labels | {*_PLAIN_NAMES} - (
-        set() if any(curve.kind != "cv" for curve in best.data) else {_APPARENT}
-    )
+    offered = labels | {*_PLAIN_NAMES} - (set() if best.data.sees_transport else {_APPARENT})
     numbers = []
     for name in comparison.headline if comparison.search else averages:
         if name not in offered or averages[name].probability < WORTH_QUOTING:

@@ -8,7 +8,7 @@ import numpy as np
 
 from schottky_bayes.arrays import QUANTILES, Array
 from schottky_bayes.escape import to_csv
-from schottky_bayes.physics import observables
+from schottky_bayes.physics import response
 from schottky_bayes.posterior.observations import Conditions
 from schottky_bayes.results.state import FitState
 
@@ -27,7 +27,7 @@ _AT_ONCE = 32_000  # draws times points, so that memory does not grow with their
 
 def path_draws(state: FitState, at: Conditions, x: Array) -> dict[str, Array]:
     """Each path's current in A, (draws, points), for the rows of parameter values in `x`."""
-    return _parts(observables.path_currents, state, at, x)
+    return _parts(response.path_currents, state, at, x)
 
 
 def share_draws(state: FitState, at: Conditions, x: Array) -> Shares:
@@ -36,7 +36,7 @@ def share_draws(state: FitState, at: Conditions, x: Array) -> Shares:
     shares: Shares = {}
     for quantity, parts in (
         ("current", path_draws(state, at, x)),
-        ("voltage", _parts(observables.element_drops, state, at, x)),
+        ("voltage", _parts(response.element_drops, state, at, x)),
     ):
         total = sum(parts.values())
         with np.errstate(all="ignore"):

@@ -10,17 +10,19 @@ from scipy.special import ndtri
 
 from schottky_bayes.arrays import Array, evenly
 from schottky_bayes.checks.run import Checks, is_described
-from schottky_bayes.data.dataset import KIND_NAMES, Curve, Dataset, Kind
+from schottky_bayes.data.dataset import Curve, Dataset, Kind
 from schottky_bayes.errors import InputError, unknown_name
 from schottky_bayes.measured.records import Measurements
+from schottky_bayes.observables.current import CURRENT
+from schottky_bayes.observables.observable import Observable
+from schottky_bayes.observables.registry import OBSERVABLES
 from schottky_bayes.physics.assembling import contact_of, switched_on
 from schottky_bayes.physics.contact import Contact
-from schottky_bayes.physics.depletion import DEPLETION_CONSTANTS
 from schottky_bayes.physics.registry import built_in_parameters, known_parameters
 from schottky_bayes.posterior.layout import Layout
 from schottky_bayes.posterior.likelihood import Posterior
 from schottky_bayes.posterior.noise import Noise
-from schottky_bayes.posterior.observations import KINDS, Conditions, Observations
+from schottky_bayes.posterior.observations import Conditions, Observations
 from schottky_bayes.posterior.settings import Settings
 from schottky_bayes.priors.parameters import COMMON
 from schottky_bayes.results.curve_draws import CurveDraws, curve_draws
@@ -95,7 +97,7 @@ class FitState:
             contact = switched_on(contact_of(self.name), names, has_barrier="phi_b" in names)
             explained = {*contact.parameter_names, *contact.barrier.optional_names, *COMMON}
             unexplained = names - explained - set(built_in_parameters())
-            cv_alone = all(curve.kind == "cv" for curve in self.data)
+            cv_alone = not self.data.sees_transport
             if not unexplained and (cv_alone or names >= set(contact.parameter_names)):
                 return contact
         raise InputError(
@@ -113,11 +115,10 @@ class FitState:
     def iv_points(self) -> Observations:
         """The fitted I-V points."""
         data = self.posterior.observations
-        return data[data.kind == KINDS.index("iv")]
+        return data[data.of_observable(CURRENT)]
 
-    @property
-    def can_predict_capacitance(self) -> bool:
-        return all(name in self.layout for name in ("phi_b", "area", *DEPLETION_CONSTANTS))
+    def has_constants_for(self, observable: Observable) -> bool:
+        return not observable.needs or all(n in self.layout for n in ("phi_b", *observable.needs))
 
     @cached_property
     def curves(self) -> CurveDraws:
@@ -135,8 +136,9 @@ class FitState:
         """
         draws = self.curves.predicted(self.conditions(voltage, temperature, kind))
         misfit = {m.branch: m.systematic for m in self.checks.misfits if m.temperature is None}
-        ahead, behind = ("forward", "reverse") if kind == "iv" else (kind, kind)
-        size = np.where(voltage < 0, misfit.get(behind, 0.0), misfit.get(ahead, 0.0))
+        observable = OBSERVABLES[kind]
+        sizes = np.array([misfit.get(branch.name, 0.0) for branch in observable.branches])
+        size = sizes[observable.branch_of(voltage)]
         if not size.any():
             return draws
         # Each draw gets a misfit of either sign, which keeps the median where it is.
@@ -147,11 +149,13 @@ class FitState:
 
     def conditions(self, voltage: Array, temperature: Array, kind: Kind = "iv") -> Conditions:
         """These points on the first contact measured that way, if the fit can predict them."""
-        if kind not in KIND_NAMES:
-            raise unknown_name("kind", kind, KIND_NAMES)
-        if kind == "cv" and not self.can_predict_capacitance:
-            raise InputError("Predicting C-V needs a fit with the area, material and doping.")
-        if kind != "cv" and all(curve.kind == "cv" for curve in self.data):
+        if kind not in OBSERVABLES:
+            raise unknown_name("kind", kind, OBSERVABLES)
+        if not self.has_constants_for(observable := OBSERVABLES[kind]):
+            raise InputError(
+                f"Predicting {observable.title} needs a fit with the area, material and doping."
+            )
+        if observable.sees_transport and not self.data.sees_transport:
             raise InputError("A fit to C-V alone cannot predict currents. Fit I-V data with it.")
         like = (self.data.of_kind(kind) or list(self.data))[0]
         conditions = Conditions.of(Curve(kind, voltage, voltage, 1.0, like.per_area, like.area))

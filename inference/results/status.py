@@ -10,6 +10,7 @@ from schottky_bayes.arrays import Array, evenly
 from schottky_bayes.checks.identifiability import Identifiability
 from schottky_bayes.estimate import Estimate, Status
 from schottky_bayes.posterior.likelihood import Posterior
+from schottky_bayes.posterior.observations import reference_curve
 from schottky_bayes.priors.parameters import PER_AREA_UNITS
 from schottky_bayes.results.state import FitState
 
@@ -59,7 +60,7 @@ def _inherited(result: "FitResult", statuses: Mapping[str, Status]) -> dict[str,
 
 def fixed_estimates(state: FitState) -> dict[str, Estimate]:
     """The values that the user fixed and the model uses, in the form of estimates."""
-    per_area = (state.data.of_kind("iv", "rac", "is") or list(state.data))[0].per_area
+    per_area = reference_curve(state.data).per_area
     estimates = {}
     for name, value in state.layout.fixed.items():
         if name in state.settings.fix:

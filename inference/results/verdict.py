@@ -8,7 +8,7 @@ from schottky_bayes.checks.next_measurement import Suggestion, advice
 from schottky_bayes.checks.thermometer import mislabel_among
 from schottky_bayes.data.dataset import faults
 from schottky_bayes.findings import Finding, listed, warning_if
-from schottky_bayes.posterior.observations import BRANCH_NAMES
+from schottky_bayes.observables.registry import BRANCHES
 from schottky_bayes.results.answer import Verdict
 from schottky_bayes.results.comparison import Score, Search
 from schottky_bayes.results.fit_result import FitResult
@@ -65,7 +65,7 @@ def _refusal(best: FitResult, ranking: Sequence[Score], noun: str) -> Finding:
         text = f"The {best.model} {noun} does not describe these data as labelled, so {ending}"
         return Finding("refused", f"{text} {odd.statement}", odd.remedy)
     missed = [
-        f"the {BRANCH_NAMES[whole.branch]}{_at(whole, worst)} by {size_in_words(worst.rms)}"
+        f"the {BRANCHES[whole.branch].title}{_at(whole, worst)} by {size_in_words(worst.rms)}"
         for whole, worst in _branches(best)
         if worst.verdict == "not described"
     ]
@@ -139,7 +139,7 @@ def closeness(fit: FitResult) -> str:
             stated := whole.rms_as_stated or 0.0
         ) > _NOTABLY_MORE * whole.rms and worst.verdict != "not tested":
             words += f", or {size_in_words(stated)} at the stated temperatures"
-        phrases.append(f"{BRANCH_NAMES[whole.branch]} {words}")
+        phrases.append(f"{BRANCHES[whole.branch].title} {words}")
     return "; ".join(phrases)
 
 
@@ -197,7 +197,7 @@ def _systematic_places(misfits: Sequence[Misfit]) -> list[str]:
             at = listed(f"{m.temperature:g} K" for m in own if m.temperature is not None)
             size = size_in_words(whole.rms if whole in own else max(m.rms for m in own))
             place = "" if whole in own else f" at {at}"
-            places.append(f"the {BRANCH_NAMES[whole.branch]}{place} (off by {size}, rms)")
+            places.append(f"the {BRANCHES[whole.branch].title}{place} (off by {size}, rms)")
     return places
 
 
@@ -206,7 +206,7 @@ def _adequacy(best: FitResult) -> str:
     if slight := _systematic_places(misfits):
         return f"{best.model} describes the data but for a systematic residual in {listed(slight)}."
     if hidden := [
-        BRANCH_NAMES[m.branch]
+        BRANCHES[m.branch].title
         for m in misfits
         if m.verdict == "not tested" and m.temperature is None
     ]:

@@ -9,10 +9,11 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from schottky_bayes.arrays import Array
-from schottky_bayes.data.dataset import KIND_NAMES, Curve, Dataset, Kind
+from schottky_bayes.data.dataset import Curve, Dataset, Kind
 from schottky_bayes.data.options import HOTTEST, ReadOptions
 from schottky_bayes.errors import InputError
-from schottky_bayes.physics import observables
+from schottky_bayes.observables.registry import OBSERVABLES
+from schottky_bayes.physics import response
 from schottky_bayes.physics.assembling import ContactLike, contact_of
 from schottky_bayes.posterior.settings import Settings, bounded, whole_number
 from schottky_bayes.simulation.device import SimulatedDevice, device_of
@@ -23,9 +24,9 @@ DEFAULT_SWEEP = "-1:1:101"
 _MOST_POINTS = 1_000_000
 _LARGEST = 1e15  # the physics caps an exponential that would overflow, far above this
 _OBSERVABLES: dict[Kind, Any] = {
-    "iv": observables.current,
-    "cv": observables.capacitance,
-    "rac": observables.ac_resistance,
+    "iv": response.current,
+    "cv": response.capacitance,
+    "rac": response.ac_resistance,
 }
 
 
@@ -151,14 +152,14 @@ def _measured(
         )
     if (undefined := ~(np.abs(exact) < (np.inf if kind == "rac" else _LARGEST))).any():
         raise InputError(
-            f"The {KIND_NAMES[kind]} curve runs away at {voltage[undefined][0]:g} V and "
+            f"The {OBSERVABLES[kind].title} curve runs away at {voltage[undefined][0]:g} V and "
             f"{nominal:g} K. Narrow the sweep, or check the parameters."
         )
     relative = errors["capacitance_noise" if kind == "cv" else "current_noise"]
     value = exact * (1 + relative * rng.standard_normal(voltage.size))
     if kind == "iv":
         value += errors["current_floor"] * rng.standard_normal(voltage.size)
-    source = f"simulated {KIND_NAMES[kind]} at {nominal:g} K"
+    source = f"simulated {OBSERVABLES[kind].title} at {nominal:g} K"
     return Curve(kind, voltage.copy(), value, nominal, area=values.get("area"), source=source)
 
 
@@ -168,7 +169,7 @@ def _beyond_validity(
     if not voltage.size:
         return []
     count = sum(
-        int(np.sum(observables.beyond_validity(device.contact, device.values, voltage, t)))
+        int(np.sum(response.beyond_validity(device.contact, device.values, voltage, t)))
         for t in (np.full(voltage.size, kelvin) for kelvin in temperatures)
     )
     text = f"{count} I-V points lie beyond the model's range, on a smooth continuation of it."

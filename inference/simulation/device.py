@@ -59,8 +59,7 @@ def device_of(
 
     selection = _selection(contact, settings, kinds, temperatures)
     contact, known = selection.contact, catalogue(selection.contact)
-    # Unless it is given its own, the simulated image force takes the static permittivity.
-    names = [name for name in selection.names if name in given or name != "eps_image_force"]
+    names = [n for n in selection.names if n in given or n not in contact.barrier.optional_names]
     absent = {name: idle for name in names if (idle := known[name].absent) is not None}
     unused = [n for n in settings.fix if n not in (*names, *CONSTANTS) or n in NOISE_SCALES]
     if unused:

@@ -51,11 +51,11 @@ def build_problems(
 
 def check_supported(contact: Contact, data: Dataset, settings: Settings) -> None:
     """Refuse a barrier model that the data could not tell from a simpler one."""
-    kinds, model = {curve.kind for curve in data}, contact.barrier
+    model, sees_doping = contact.barrier, any("doping" in c.observable.needs for c in data)
     seen_by_cv = any(catalogue(contact)[name].seen_by_cv for name in model.parameter_names)
-    if kinds == {"cv"} and model.name != DEFAULT_MODEL and not seen_by_cv:
+    if not data.sees_transport and model.name != DEFAULT_MODEL and not seen_by_cv:
         raise InputError("C-V alone does not see the transport. Add I-V data.")
-    if "doping" in model.needs and "cv" not in kinds and "doping" not in settings.constants():
+    if "doping" in model.needs and not sees_doping and "doping" not in settings.constants():
         raise InputError(
             f"it needs the doping. Give {option('doping')} and {option('material')}, or add C-V "
             "data."

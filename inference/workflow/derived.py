@@ -6,15 +6,15 @@ from schottky_bayes.arrays import QUANTILES, Array
 from schottky_bayes.data.dataset import Dataset
 from schottky_bayes.measured.mott_schottky import doping_profile
 from schottky_bayes.measured.records import Measurements
-from schottky_bayes.physics.component import Quantity
 from schottky_bayes.physics.constants import EPS0, name_at
 from schottky_bayes.physics.depletion import has_depletion
 from schottky_bayes.physics.derived import derived, interface_state_profile, quantities
+from schottky_bayes.physics.part import Quantity
 from schottky_bayes.posterior.likelihood import Posterior
 from schottky_bayes.posterior.observations import Conditions
 from schottky_bayes.posterior.prediction import in_chunks
 from schottky_bayes.priors.parameters import PER_AREA_UNITS
-from schottky_bayes.results.contact_lines import ContactLines, carries_current
+from schottky_bayes.results.contact_lines import ContactLines
 from schottky_bayes.results.state import Profile
 
 _MOSTLY = 0.75
@@ -35,7 +35,7 @@ def derived_draws(
         values = derived(posterior.contact, bind(rows), temperatures)
         return np.stack([values[name] for name in names], axis=1)
 
-    table = _apparent(posterior, x, measured) if carries_current(posterior) else {}
+    table = _apparent(posterior, x, measured) if data.sees_transport else {}
     if names:
         table |= dict(
             zip(names, in_chunks(evaluate, x, len(temperatures)).swapaxes(0, 1), strict=True)

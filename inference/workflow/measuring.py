@@ -7,7 +7,8 @@ import numpy as np
 from schottky_bayes.data.dataset import Dataset
 from schottky_bayes.measured.measure import measure
 from schottky_bayes.measured.records import Measurements
-from schottky_bayes.posterior.observations import AT_ZERO_BIAS, NOT_DESCRIBED
+from schottky_bayes.observables.current import AT_ZERO_BIAS
+from schottky_bayes.posterior.observations import NOT_DESCRIBED
 from schottky_bayes.posterior.settings import Settings
 
 

@@ -13,7 +13,7 @@ from scipy.optimize import brentq
 
 import schottky_bayes as sb
 from schottky_bayes.cli import main
-from schottky_bayes.physics import observables, paths, registry
+from schottky_bayes.physics import paths, registry, response
 from schottky_bayes.physics.assembling import contact_of, switched_on
 from schottky_bayes.physics.constants import EPS0, K_B, Q
 from schottky_bayes.priors import LogNormal, Parameter
@@ -97,8 +97,8 @@ def test_outside_components_of_every_kind_solve_the_circuit():
         return v + 22 * current(v) + 0.1 * np.arcsinh(current(v) / 1e-4) - total
 
     expected = [current(brentq(excess, -21, 2, (total,), xtol=1e-15)) for total in voltage]
-    assert_allclose(observables.current(contact, DIODE, voltage, 330.0), expected, rtol=1e-10)
-    drops = observables.element_drops(contact, DIODE, voltage, 330.0)
+    assert_allclose(response.current(contact, DIODE, voltage, 330.0), expected, rtol=1e-10)
+    drops = response.element_drops(contact, DIODE, voltage, 330.0)
     assert_allclose(drops["resistor"], 22 * np.array(expected), rtol=1e-9)
     assert_allclose(sum(drops.values()), voltage, rtol=1e-9)
 
@@ -110,7 +110,7 @@ def test_an_outside_profile_shapes_the_capacitance_and_the_field():
         charge=lambda psi, p: EPS0 * p["eps_r"] * psi / 1e-4,
     )
     contact, p, v = contact_of(["thermionic", slab]), DIODE | SILICON, np.array([-5.0, -1.0])
-    assert_allclose(observables.capacitance(contact, p, v, 300.0), 1e-3 * 11.7 * EPS0 / 1e-4)
+    assert_allclose(response.capacitance(contact, p, v, 300.0), 1e-3 * 11.7 * EPS0 / 1e-4)
     assert_allclose(np.diff(contact.depletion(v, 300.0, p).field), -4e4)
     with pytest.raises(sb.InputError, match="cannot be combined with interface-layer"):
         contact_of(["interface-layer", slab])

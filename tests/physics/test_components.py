@@ -10,7 +10,7 @@ from scipy.integrate import quad
 from scipy.optimize import brentq
 from scipy.stats import truncnorm
 
-from schottky_bayes.physics import observables
+from schottky_bayes.physics import response
 from schottky_bayes.physics.assembling import catalogue, contact_of, switched_on
 from schottky_bayes.physics.derived import derived
 from schottky_bayes.physics.registry import all_components, get_model
@@ -40,7 +40,7 @@ D = 1e-3 * (E0 - field(bending(V)))
 
 
 def path(name, **values):
-    return observables.path_currents(contact_of(f"thermionic+{name}"), DEVICE | values, V, T)[name]
+    return response.path_currents(contact_of(f"thermionic+{name}"), DEVICE | values, V, T)[name]
 
 
 def drop(name, current, temperature=T, **values):
@@ -70,8 +70,8 @@ def test_hopping():
 def test_hopping_is_beyond_validity_where_a_colder_curve_leaks_more():
     contact, v = contact_of("thermionic+hopping"), np.linspace(-30, -1, 30)
     p = DEVICE | {"j_h": 1e-6, "t_h": 1e8, "a_h": 1.0}
-    cold, warm = (observables.path_currents(contact, p, v, t)["hopping"] for t in (299.0, 301.0))
-    flagged = observables.beyond_validity(contact, p, v, 300.0)
+    cold, warm = (response.path_currents(contact, p, v, t)["hopping"] for t in (299.0, 301.0))
+    flagged = response.beyond_validity(contact, p, v, 300.0)
     assert 3 < flagged.sum() < 27
     assert np.sum(flagged != (cold < warm)) <= 1
 
@@ -106,7 +106,7 @@ def test_two_low_patches_are_two_diodes_in_order():
     contact = contact_of("low-patch+thermionic+low-patch")
     p = DEVICE | {"d_lp": 0.3, "f_lp": 1e-2, "n_lp": 1.1, "r_lp": 1e4}
     p |= {"d_lp_2": 0.7, "f_lp_2": 1e-5, "n_lp_2": 1.4, "r_lp_2": 1e7}
-    paths = observables.path_currents(contact, p, V, T)
+    paths = response.path_currents(contact, p, V, T)
     assert_allclose(paths["low-patch"], diode(1e-2, 0.9, 1.1, 1e4), rtol=1e-6)
     assert_allclose(paths["low-patch 2"], diode(1e-5, 0.5, 1.4, 1e7), rtol=1e-6)
     assert derived(contact, p, 300.0)["phi_lp_2"] == pytest.approx(0.5)
@@ -134,12 +134,10 @@ def test_freeze_out():
 def test_resistance_scatter():
     scattered = switched_on(contact_of("thermionic+resistance-scatter"), ["r_s"])
     plain, shift, v = switched_on(contact_of("thermionic"), ["r_s"]), (T - 300) / 100, V + 1.5
-    found = observables.current(
+    found = response.current(
         scattered, DEVICE | {"r_s": 9, "r_spread": 0.2, "r_shift": shift}, v, T
     )
-    assert_allclose(
-        found, observables.current(plain, DEVICE | {"r_s": 9 * np.exp(0.2 * shift)}, v, T)
-    )
+    assert_allclose(found, response.current(plain, DEVICE | {"r_s": 9 * np.exp(0.2 * shift)}, v, T))
 
 
 @pytest.mark.parametrize("ratio", [0.01, 0.3, 1.0, 50.0])
@@ -157,7 +155,7 @@ def test_graded_doping_solves_poissons_equation(ratio):
         contact_of("thermionic+graded-doping"),
         DEVICE | {"doping_ratio": ratio, "x_d": 8e-6},
     )
-    assert_allclose(observables.capacitance(contact, p, V, T), 1e-2 * EPS0 / np.array(widths), 1e-6)
+    assert_allclose(response.capacitance(contact, p, V, T), 1e-2 * EPS0 / np.array(widths), 1e-6)
     fields = [si.e / (10 * EPS0) * quad(doping, 0, width)[0] for width in widths]
     assert_allclose(contact.depletion(V, T, p).field, fields, rtol=1e-6)
 
@@ -205,7 +203,7 @@ def test_the_current_is_finite_and_rises(name, scores, temperature, doping):
     for own, score in zip(contact.parameter_names, scores, strict=False):
         p[own] = float(known[own].prior.from_unconstrained(score))
     p |= {"n": 1.05, "rho2": 0.0, "rho3": 0.0}
-    i = observables.current(contact, p, SWEEP, temperature)
+    i = response.current(contact, p, SWEEP, temperature)
     assert np.isfinite(i).all()
     assert np.all(i * SWEEP >= 0)
     assert np.all(np.diff(i) >= -1e-9 * np.abs(i[1:]) - 1e-250)

@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 from numpy.testing import assert_allclose, assert_array_equal
 
 import schottky_bayes as sb
-from schottky_bayes.physics import observables
+from schottky_bayes.physics import response
 from schottky_bayes.physics.constants import K_B
 from schottky_bayes.physics.contact import Contact
 from schottky_bayes.physics.solve.cells import Cells
@@ -38,9 +38,9 @@ def test_slopes_from_one_solution_are_those_of_central_differences(model, typica
         return p | {name: p[name] * factors[:, [i]] for i, name in enumerate(names)}
 
     above, below = (
-        observables.current(contact, rows(step), VOLTAGE, TEMPERATURE) for step in (1e-6, -1e-6)
+        response.current(contact, rows(step), VOLTAGE, TEMPERATURE) for step in (1e-6, -1e-6)
     )
-    quick = observables.current_beside_last(
+    quick = response.current_beside_last(
         contact, rows(1e-7), VOLTAGE, TEMPERATURE, 1.05 * above[-1]
     )
     assert_allclose(quick[-1], above[-1], rtol=1e-5)
@@ -51,11 +51,11 @@ def test_slopes_from_one_solution_are_those_of_central_differences(model, typica
 def test_a_rough_solve_keeps_its_tolerance_whatever_is_solved_beside_it(model, typical, effect):
     p = typical(model, **effect)
     contact = contact_for(model, p)
-    guess = observables.current(contact, p, VOLTAGE, TEMPERATURE)
+    guess = response.current(contact, p, VOLTAGE, TEMPERATURE)
     barriers = p["phi_b"] + np.linspace(-0.004, 0.004, 30)[:, None]
 
     def solved(phi_b, **options):
-        return observables.current(
+        return response.current(
             contact, p | {"phi_b": phi_b}, VOLTAGE, TEMPERATURE, guess, **options
         )
 
@@ -73,6 +73,6 @@ def test_a_model_from_outside_is_given_flat_arrays(walkers):
 
     contact = Contact(sb.Model(name="flat", current=current, parameters=()))
     p = {"phi_b": np.linspace(0.7, 0.8, walkers)[:, None]}
-    found = observables.current(contact, p, VOLTAGE, TEMPERATURE)
+    found = response.current(contact, p, VOLTAGE, TEMPERATURE)
     kt = K_B * TEMPERATURE
     assert_allclose(found, 1e3 * np.exp(-p["phi_b"] / kt) * np.expm1(VOLTAGE / kt), rtol=1e-9)

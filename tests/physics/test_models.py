@@ -11,9 +11,9 @@ from numpy.testing import assert_allclose
 from schottky_bayes.cli import main
 from schottky_bayes.errors import InputError
 from schottky_bayes.physics import registry
-from schottky_bayes.physics.component import Apparent
 from schottky_bayes.physics.constants import K_B
 from schottky_bayes.physics.model import Model
+from schottky_bayes.physics.part import Apparent
 from schottky_bayes.physics.registry import all_models, get_model, register_model
 from schottky_bayes.priors import PARAMETERS, Parameter
 from schottky_bayes.priors.distributions import Normal

@@ -6,8 +6,9 @@ from scipy import signal, stats
 
 import schottky_bayes as sb
 from schottky_bayes.data.cleaning.floor import estimate_floor
+from schottky_bayes.observables.current import CURRENT
 from schottky_bayes.posterior.noise import Gaussian, Noise, autocorrelation_time
-from schottky_bayes.posterior.observations import Observations, from_scale, to_scale
+from schottky_bayes.posterior.observations import Observations
 
 
 def observations(uncertain):
@@ -60,9 +61,11 @@ def test_an_offset_counts_as_one_point():
 
 @given(st.floats(-1e3, 1e3), st.floats(1e-15, 1e-3))
 def test_the_scale_is_asinh(current, floor):
-    scaled = to_scale(np.array([current]), np.array([floor]))
+    scaled = CURRENT.to_scale(np.array([current]), np.array([floor]))
     assert scaled[0] == pytest.approx(np.arcsinh(current / floor), abs=1e-12)
-    assert from_scale(scaled, floor)[0] == pytest.approx(current, rel=1e-9, abs=1e-12 * floor)
+    assert CURRENT.from_scale(scaled, floor)[0] == pytest.approx(
+        current, rel=1e-9, abs=1e-12 * floor
+    )
 
 
 def diode(noise, offset, rng):

@@ -3,7 +3,7 @@
 from functools import wraps
 
 from schottky_bayes.physics import derived as _derived
-from schottky_bayes.physics import observables
+from schottky_bayes.physics import response
 from schottky_bayes.physics.assembling import contact_of, switched_on
 from schottky_bayes.physics.model import Model
 from schottky_bayes.physics.registry import built_in
@@ -19,14 +19,14 @@ def _of_values(function):
     return wraps(function)(lambda model, p, *a, **k: function(contact_for(model, p), p, *a, **k))
 
 
-current = _of_values(observables.current)
-ac_resistance = _of_values(observables.ac_resistance)
-capacitance = _of_values(observables.capacitance)
-saturation_current = _of_values(observables.saturation_current)
-ideality = _of_values(observables.ideality)
-beyond_validity = _of_values(observables.beyond_validity)
-path_currents = _of_values(observables.path_currents)
-element_drops = _of_values(observables.element_drops)
-operating_point = _of_values(observables.operating_point)
+current = _of_values(response.current)
+ac_resistance = _of_values(response.ac_resistance)
+capacitance = _of_values(response.capacitance)
+saturation_current = _of_values(response.saturation_current)
+ideality = _of_values(response.ideality)
+beyond_validity = _of_values(response.beyond_validity)
+path_currents = _of_values(response.path_currents)
+element_drops = _of_values(response.element_drops)
+operating_point = _of_values(response.operating_point)
 derived = _of_values(_derived.derived)
 interface_state_profile = _of_values(_derived.interface_state_profile)

@@ -11,7 +11,8 @@ from schottky_bayes.app.views.page import CANCELLED, Page
 from schottky_bayes.app.views.widgets import box, button, field, named, notice, text
 from schottky_bayes.measured.records import Measurements
 from schottky_bayes.physics.assembling import CIRCUIT
-from schottky_bayes.physics.component import Component, names_of
+from schottky_bayes.physics.component import Component
+from schottky_bayes.physics.part import names_of
 from schottky_bayes.physics.registry import all_components, all_models, all_parts, is_built_in
 
 _SETTINGS = (

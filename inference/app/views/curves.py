@@ -12,7 +12,8 @@ from schottky_bayes.app.draft import SWEEP_OF, Draft, Sweep, put
 from schottky_bayes.app.figures import figure
 from schottky_bayes.app.reading import ReadCurve, Reading
 from schottky_bayes.app.views.widgets import bare_plot, box, button, field, text
-from schottky_bayes.data.dataset import KIND_NAMES, Kind
+from schottky_bayes.data.dataset import Kind
+from schottky_bayes.observables.registry import OBSERVABLES
 from schottky_bayes.plotting.charts import Chart
 from schottky_bayes.plotting.colours import TemperatureColours
 
@@ -73,7 +74,7 @@ class CurvesView:
                     self._tick_boxes(self._of_kind(kind), colours)
 
     def _heading(self, kind: Kind, *, first: bool) -> None:
-        name, sweep, draft = KIND_NAMES[kind], SWEEP_OF.get(kind), self._draft
+        name, sweep, draft = OBSERVABLES[kind].title, SWEEP_OF.get(kind), self._draft
         with box("heading"):
             with box():
                 text(name[0].upper() + name[1:], tag="h2")

@@ -12,9 +12,7 @@ from numpy.lib.stride_tricks import sliding_window_view
 
 from schottky_bayes.arrays import Array
 from schottky_bayes.data.dataset import Curve
-
-ZERO_BIAS = 5e-4
-"""Within this many volts of zero, a reading shows the meter and not the contact."""
+from schottky_bayes.observables.current import ZERO_BIAS
 
 _BOLTZMANN = 8.617333262e-5
 _NEIGHBOURS = [0, 1, 3, 4]

@@ -17,9 +17,10 @@ from schottky_bayes.data.cleaning import (
     symptoms,
     temperature_range,
 )
-from schottky_bayes.data.dataset import KIND_NAMES, Curve
+from schottky_bayes.data.dataset import Curve
 from schottky_bayes.data.options import ReadOptions
 from schottky_bayes.data.remarks import Remarks, counted
+from schottky_bayes.observables.registry import OBSERVABLES
 from schottky_bayes.spelling import command, option
 
 _OTHER_CONTACT = 0.3
@@ -61,7 +62,7 @@ def clean(curves: list[Curve], options: ReadOptions, remarks: Remarks) -> list[C
 
 def title(curve: Curve) -> str:
     at = f" at {curve.temperature:.5g} K" if curve.temperature else ""
-    return f"the {KIND_NAMES[curve.kind]} curve{at}"
+    return f"the {OBSERVABLES[curve.kind].title} curve{at}"
 
 
 def without_copies(curves: list[Curve], remarks: Remarks) -> list[Curve]:

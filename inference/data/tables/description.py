@@ -1,12 +1,12 @@
 """Tell the user which columns were used, and in which units."""
 
 from schottky_bayes.data.conditions import context
-from schottky_bayes.data.dataset import KIND_NAMES
 from schottky_bayes.data.options import QUANTITY_UNITS
 from schottky_bayes.data.remarks import Remarks, listing
 from schottky_bayes.data.tables.columns import Column
 from schottky_bayes.data.tables.finder import Table
 from schottky_bayes.data.tables.pairing import ColumnPair
+from schottky_bayes.observables.registry import OBSERVABLES
 from schottky_bayes.spelling import option
 
 
@@ -17,7 +17,7 @@ def report_columns(
         first, *others = [one for one in series if one.kind == kind]
         parts = [_with_unit(c) for c in first.columns if c.quantity not in context.NAMES]
         more = f"; likewise {_others(first, others)}" if others else ""
-        remarks.note(where, f"{KIND_NAMES[kind]}: {', '.join(parts)}{more}.")
+        remarks.note(where, f"{OBSERVABLES[kind].title}: {', '.join(parts)}{more}.")
     used = {column.index for one in series for column in one.columns}
     if unused := [column.title for column in columns if column.index not in used]:
         remarks.note(where, f"not used: {listing(unused)}.")

@@ -7,11 +7,11 @@ from schottky_bayes.physics.barriers.thermionic_diffusion import (
     diffusion_saturation,
     prepare_diffusion,
 )
-from schottky_bayes.physics.component import Apparent
 from schottky_bayes.physics.constants import Values
 from schottky_bayes.physics.depletion import DEPLETION_CONSTANTS
 from schottky_bayes.physics.junction import Junction
-from schottky_bayes.physics.model import Hooks, Model
+from schottky_bayes.physics.model import Model
+from schottky_bayes.physics.part import Apparent
 from schottky_bayes.physics.starts import with_matching_barrier
 
 
@@ -38,5 +38,6 @@ DIFFUSION: Model = Model(
     physical_test={"delta_v": (1e-3, 0.3)},
     references=("wilkinson1974",),
     starts=_starts,
-    _hooks=Hooks(image_force=True, beyond=lowering_exceeds_bending),
+    optional=("eps_image_force",),
+    beyond_validity=lowering_exceeds_bending,
 )

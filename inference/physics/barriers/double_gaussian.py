@@ -11,10 +11,10 @@ from scipy.special import log_ndtr
 
 from schottky_bayes.arrays import Array, Mask
 from schottky_bayes.physics.barriers import gaussian
-from schottky_bayes.physics.component import Apparent
 from schottky_bayes.physics.constants import K_B, Value, Values
 from schottky_bayes.physics.junction import Junction, log_emission
-from schottky_bayes.physics.model import Hooks, Model
+from schottky_bayes.physics.model import Model
+from schottky_bayes.physics.part import Apparent
 from schottky_bayes.physics.starts import median, with_matching_barrier
 from schottky_bayes.priors import LogNormal, Normal, Parameter
 from schottky_bayes.priors.parameters import POSITIVE, SHARE
@@ -118,18 +118,16 @@ DOUBLE_GAUSSIAN: Model = Model(
     references=("chand1996", "yildirim2010"),
     allowed=_allowed,
     starts=_starts,
-    _hooks=Hooks(
-        derived=_derived,
-        quantities={
-            "phi_lower": ("eV", r"$\phi_g$", "Mean of the lower distribution"),
-            "lower_share": (
-                "",
-                "$I_g/I$",
-                "Share of the current over the lower distribution",
-                True,
-            ),
-        },
-        doubt_without_cv="its two distributions can take each other's place",
-        mean_barrier=lambda p: p["phi_b"] - p.get("f_g", 0.0) * p.get("d_g", 0.0),
-    ),
+    derived=_derived,
+    quantities={
+        "phi_lower": ("eV", r"$\phi_g$", "Mean of the lower distribution"),
+        "lower_share": (
+            "",
+            "$I_g/I$",
+            "Share of the current over the lower distribution",
+            True,
+        ),
+    },
+    doubt_without_cv="its two distributions can take each other's place",
+    mean_barrier=lambda p: p["phi_b"] - p.get("f_g", 0.0) * p.get("d_g", 0.0),
 )

@@ -8,10 +8,11 @@ import math
 import numpy as np
 
 from schottky_bayes.arrays import Array, Mask
-from schottky_bayes.physics.component import Apparent
 from schottky_bayes.physics.constants import K_B, Value, Values
+from schottky_bayes.physics.depletion import Depletion
 from schottky_bayes.physics.junction import Junction, log_saturation
-from schottky_bayes.physics.model import Hooks, Model
+from schottky_bayes.physics.model import Model
+from schottky_bayes.physics.part import Apparent
 from schottky_bayes.physics.starts import median, spans_temperatures
 from schottky_bayes.priors import Normal, Parameter
 from schottky_bayes.priors.parameters import POSITIVE
@@ -36,7 +37,7 @@ def _allowed(temperature: Array, p: Values) -> Mask:
     return _inverse_ideality(temperature, p) > 0
 
 
-def _beyond(v: Array, temperature: Array, p: Values) -> Mask:
+def _beyond(v: Array, temperature: Array, p: Values, depletion: Depletion) -> Mask:
     # The current flows mainly over barriers sigma_s^2/kT below the mean, and none is below zero.
     return np.asarray(p["sigma_s"] ** 2 > p["phi_b"] * K_B * temperature)
 
@@ -112,5 +113,5 @@ GAUSSIAN = Model(
     references=("werner1991", "dogan2006"),
     allowed=_allowed,
     starts=_starts,
-    _hooks=Hooks(beyond=_beyond),
+    beyond_validity=_beyond,
 )

@@ -8,17 +8,18 @@ import math
 import numpy as np
 
 from schottky_bayes.arrays import Array, Mask
-from schottky_bayes.physics.component import Apparent
 from schottky_bayes.physics.constants import K_B, Value, Values
 from schottky_bayes.physics.depletion import (
     DEPLETION_CONSTANTS,
+    Depletion,
     band_bending,
     held_positive,
     image_scale,
     zero_bias_bending,
 )
 from schottky_bayes.physics.junction import Junction, Saturation, log_saturation
-from schottky_bayes.physics.model import Hooks, Model
+from schottky_bayes.physics.model import Model
+from schottky_bayes.physics.part import Apparent
 from schottky_bayes.physics.starts import with_matching_barrier
 
 
@@ -38,7 +39,7 @@ def lowering(bending: Array, knee: Array, strength: Array) -> tuple[Array, Array
     return strength * np.sqrt(root), root, -held / psi
 
 
-def lowering_exceeds_bending(v: Array, temperature: Array, p: Values) -> Mask:
+def lowering_exceeds_bending(v: Array, temperature: Array, p: Values, depletion: Depletion) -> Mask:
     """Where the image force has pulled the top of the barrier below the bulk band edge."""
     psi = band_bending(v, temperature, p)
     return np.asarray(psi < image_scale(p) ** (4 / 3))
@@ -68,5 +69,6 @@ IMAGE_FORCE: Model = Model(
     physical_test={"kt_over_e00": (5.0, math.inf)},
     references=("wilkinson1974",),
     starts=_starts,
-    _hooks=Hooks(image_force=True, beyond=lowering_exceeds_bending),
+    optional=("eps_image_force",),
+    beyond_validity=lowering_exceeds_bending,
 )

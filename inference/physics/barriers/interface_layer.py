@@ -12,7 +12,6 @@ from schottky_bayes.physics.barriers.image_force import (
     lowering_exceeds_bending,
     prepare_lowering,
 )
-from schottky_bayes.physics.component import Apparent
 from schottky_bayes.physics.constants import K_B, Q, Value, Values
 from schottky_bayes.physics.depletion import (
     DEPLETION_CONSTANTS,
@@ -22,7 +21,8 @@ from schottky_bayes.physics.depletion import (
     width_scale,
 )
 from schottky_bayes.physics.junction import Junction, Saturation
-from schottky_bayes.physics.model import Hooks, Model
+from schottky_bayes.physics.model import Model
+from schottky_bayes.physics.part import Apparent
 from schottky_bayes.physics.starts import (
     median,
     spans_temperatures,
@@ -106,6 +106,7 @@ INTERFACE_LAYER: Model = Model(
         ),
     ),
     optional=(
+        "eps_image_force",
         Parameter(
             "n_ss",
             "1/(eV cm2)",
@@ -129,5 +130,5 @@ INTERFACE_LAYER: Model = Model(
     physical_test={"layer_thickness": (0.5, 30.0), "tunnelling_exponent": (0.5, 12.0)},
     references=("singh1994", "tataroglu2009", "card1971"),
     starts=_starts,
-    _hooks=Hooks(image_force=True, beyond=lowering_exceeds_bending),
+    beyond_validity=lowering_exceeds_bending,
 )

@@ -4,7 +4,7 @@ from schottky_bayes.arrays import Array
 from schottky_bayes.physics.barriers.thermionic import apparent_starts, inverse_slope_voltage
 from schottky_bayes.physics.constants import K_B, Value, Values
 from schottky_bayes.physics.junction import Junction, Saturation, log_saturation
-from schottky_bayes.physics.model import Hooks, Model
+from schottky_bayes.physics.model import Model
 
 
 def _prepare(temperature: Value, p: Values) -> tuple[Value, ...]:
@@ -33,5 +33,5 @@ LINEAR_BARRIER = Model(
     physical_test={"n": (0.98, 1.1)},
     references=("tataroglu2009", "wilkinson1974"),
     starts=apparent_starts,
-    _hooks=Hooks(accepts_i_s=True),
+    accepts_i_s=True,
 )

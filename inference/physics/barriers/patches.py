@@ -6,17 +6,18 @@
 import numpy as np
 
 from schottky_bayes.arrays import Array, Mask
-from schottky_bayes.physics.component import Apparent
 from schottky_bayes.physics.constants import K_B, Q, Value, Values
 from schottky_bayes.physics.depletion import (
     DEPLETION_CONSTANTS,
+    Depletion,
     held_positive,
     permittivity,
     width_scale,
     zero_bias_bending,
 )
 from schottky_bayes.physics.junction import Junction, Saturation, log_saturation
-from schottky_bayes.physics.model import Hooks, Model
+from schottky_bayes.physics.model import CompoundModel, Model
+from schottky_bayes.physics.part import Apparent
 from schottky_bayes.physics.starts import (
     median,
     typical_bending,
@@ -81,7 +82,7 @@ def _allowed(temperature: Array, p: Values) -> Mask:
         return np.asarray(p["rho"] * _effective_area(psi, p) <= 1)
 
 
-def _beyond(v: Array, temperature: Array, p: Values) -> Mask:
+def _beyond(v: Array, temperature: Array, p: Values, depletion: Depletion) -> Mask:
     psi = zero_bias_bending(temperature, p) - v
     lowering = _lowering(psi, temperature, p)
     # The saddle point in front of a patch cannot lie below the bulk band edge.
@@ -144,7 +145,7 @@ _QUANTITIES = {
     ),
 }
 
-PATCHES: Model = Model(
+PATCHES: Model = CompoundModel(
     name="patches",
     current=Junction(_prepare, _saturation),
     parameters=(
@@ -183,10 +184,8 @@ PATCHES: Model = Model(
     references=("tung1992", "dogan2006"),
     allowed=_allowed,
     starts=_starts,
-    _hooks=Hooks(
-        beyond=_beyond,
-        derived=_derived,
-        quantities=_QUANTITIES,
-        without_patches=lambda p: {"rho": 0.0},
-    ),
+    beyond_validity=_beyond,
+    derived=_derived,
+    quantities=_QUANTITIES,
+    without_patches=lambda p: {"rho": 0.0},
 )

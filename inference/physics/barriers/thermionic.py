@@ -3,10 +3,10 @@
 import numpy as np
 
 from schottky_bayes.arrays import Array
-from schottky_bayes.physics.component import Apparent
 from schottky_bayes.physics.constants import K_B, Value, Values
 from schottky_bayes.physics.junction import Junction, log_saturation
-from schottky_bayes.physics.model import Hooks, Model
+from schottky_bayes.physics.model import Model
+from schottky_bayes.physics.part import Apparent
 from schottky_bayes.physics.starts import median
 
 
@@ -40,5 +40,5 @@ THERMIONIC = Model(
     physical_test={"n": (0.98, 1.1)},
     references=("bennett1987", "dogan2006"),
     starts=apparent_starts,
-    _hooks=Hooks(accepts_i_s=True),
+    accepts_i_s=True,
 )

@@ -12,11 +12,11 @@ from schottky_bayes.physics.barriers.image_force import (
     lowering_exceeds_bending,
     prepare_lowering,
 )
-from schottky_bayes.physics.component import Apparent
 from schottky_bayes.physics.constants import K_B, Value, Values
 from schottky_bayes.physics.depletion import DEPLETION_CONSTANTS
 from schottky_bayes.physics.junction import Junction, Saturation
-from schottky_bayes.physics.model import Hooks, Model
+from schottky_bayes.physics.model import Model
+from schottky_bayes.physics.part import Apparent
 from schottky_bayes.physics.starts import with_matching_barrier
 from schottky_bayes.priors import LogNormal, Parameter
 from schottky_bayes.priors.parameters import POSITIVE
@@ -79,5 +79,6 @@ THERMIONIC_DIFFUSION: Model = Model(
     physical_test={"delta_v": (0.01, 30.0)},
     references=("wilkinson1974",),
     starts=_starts,
-    _hooks=Hooks(image_force=True, beyond=lowering_exceeds_bending),
+    optional=("eps_image_force",),
+    beyond_validity=lowering_exceeds_bending,
 )

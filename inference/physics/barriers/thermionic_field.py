@@ -14,16 +14,17 @@ more carriers. The exponent is then taken at the Fermi level, which is field emi
 import numpy as np
 
 from schottky_bayes.arrays import Array, Mask
-from schottky_bayes.physics.component import Apparent
 from schottky_bayes.physics.constants import K_B, Value, Values
 from schottky_bayes.physics.depletion import (
     DEPLETION_CONSTANTS,
+    Depletion,
     fermi_depth,
     held_positive,
     tunnelling_energy,
 )
 from schottky_bayes.physics.junction import Junction, Saturation, log_saturation
-from schottky_bayes.physics.model import Hooks, Model
+from schottky_bayes.physics.model import Model
+from schottky_bayes.physics.part import Apparent
 from schottky_bayes.physics.starts import median, typical_kt, with_matching_barrier
 from schottky_bayes.priors import LogNormal, Parameter
 from schottky_bayes.priors.parameters import POSITIVE
@@ -96,7 +97,7 @@ def _field_emission(
     return gain, 1 / (c**2 * np.sqrt(squared)), (angle - depth) / x + log_factor_slope
 
 
-def _beyond(v: Array, temperature: Array, p: Values) -> Mask:
+def _beyond(v: Array, temperature: Array, p: Values, depletion: Depletion) -> Mask:
     """Where carriers tunnel near a Fermi level, so that Boltzmann statistics fail."""
     kt, depth = K_B * temperature, fermi_depth(temperature, p)
     height = p["phi_b"] - depth - v
@@ -152,5 +153,6 @@ THERMIONIC_FIELD: Model = Model(
     physical_test={"kt_over_e00": (0.3, 5.0)},
     references=("padovani1966", "singh1994"),
     starts=_starts,
-    _hooks=Hooks(tunnels=True, beyond=_beyond),
+    tunnels=True,
+    beyond_validity=_beyond,
 )

@@ -13,17 +13,18 @@ Inside this file, energies are in units of kT.
 import numpy as np
 
 from schottky_bayes.arrays import Array, Mask
-from schottky_bayes.physics.component import Apparent
 from schottky_bayes.physics.constants import K_B, Value, Values
 from schottky_bayes.physics.depletion import (
     DEPLETION_CONSTANTS,
+    Depletion,
     exact_fermi_depth,
     held_positive,
     image_scale,
     tunnelling_energy,
 )
 from schottky_bayes.physics.junction import Junction, Saturation, log_emission
-from schottky_bayes.physics.model import Hooks, Model
+from schottky_bayes.physics.model import Model
+from schottky_bayes.physics.part import Apparent
 from schottky_bayes.physics.starts import median, with_matching_barrier
 from schottky_bayes.priors import LogNormal, Parameter
 from schottky_bayes.priors.parameters import POSITIVE
@@ -133,7 +134,7 @@ def _window(fermi: Array, height: Array, top: Array, x: Array) -> tuple[Array, A
     return peak, np.minimum(reach(1 - slope, _FALL), peak - top), below
 
 
-def _beyond(v: Array, temperature: Array, p: Values) -> Mask:
+def _beyond(v: Array, temperature: Array, p: Values, depletion: Depletion) -> Mask:
     """Near flat band, and where the image force pulls the top down to the metal's Fermi level."""
     height = p["phi_b"] - exact_fermi_depth(temperature, p) - v
     lowering = image_scale(p) * np.maximum(height, 0.0) ** 0.25
@@ -187,13 +188,11 @@ TUNNELLING: Model = Model(
     physical_test={"m_t_over_m_eff": (0.5, 2.0)},
     references=("tsu1973", "murphy1956", "li2020"),
     starts=_starts,
-    _hooks=Hooks(
-        image_force=True,
-        tunnels=True,
-        beyond=_beyond,
-        derived=_derived,
-        quantities={
-            "m_t_over_m_eff": ("", "$m_t/m^*$", "Fitted tunnelling mass over that of the material")
-        },
-    ),
+    optional=("eps_image_force",),
+    tunnels=True,
+    beyond_validity=_beyond,
+    derived=_derived,
+    quantities={
+        "m_t_over_m_eff": ("", "$m_t/m^*$", "Fitted tunnelling mass over that of the material")
+    },
 )

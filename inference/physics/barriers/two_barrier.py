@@ -8,10 +8,10 @@ import numpy as np
 
 from schottky_bayes.arrays import Array, Mask
 from schottky_bayes.physics.barriers.thermionic import inverse_slope_voltage
-from schottky_bayes.physics.component import Apparent
 from schottky_bayes.physics.constants import Value, Values
 from schottky_bayes.physics.junction import Junction, log_saturation
-from schottky_bayes.physics.model import Hooks, Model
+from schottky_bayes.physics.model import CompoundModel
+from schottky_bayes.physics.part import Apparent
 from schottky_bayes.physics.starts import median, typical_kt
 from schottky_bayes.priors import LogNormal, Normal, Parameter
 from schottky_bayes.priors.parameters import POSITIVE, SHARE
@@ -69,7 +69,7 @@ def _starts(apparent: Apparent, p: Values) -> list[dict[str, float]]:
     ]
 
 
-TWO_BARRIER = Model(
+TWO_BARRIER = CompoundModel(
     name="two-barrier",
     current=Junction(_prepare),
     parameters=(
@@ -128,5 +128,6 @@ TWO_BARRIER = Model(
     allowed=_allowed,
     physical_test={"n": (0.98, 1.1), "n2": (0.98, 1.5)},
     starts=_starts,
-    _hooks=Hooks(mean_barrier=_mean_barrier, second_contact=_second_contact),
+    mean_barrier=_mean_barrier,
+    second_contact=_second_contact,
 )

@@ -4,16 +4,14 @@ import numpy as np
 from scipy.special import gammainc
 
 from schottky_bayes.arrays import Array
-from schottky_bayes.physics.component import (
-    Apparent,
-    DopingProfile,
-)
+from schottky_bayes.physics.component import DopingProfile
 from schottky_bayes.physics.constants import Q, Value, Values
 from schottky_bayes.physics.depletion import (
     DEPLETION_CONSTANTS,
     permittivity,
     width_scale,
 )
+from schottky_bayes.physics.part import Apparent
 from schottky_bayes.priors import LogNormal, Parameter
 from schottky_bayes.priors.parameters import POSITIVE
 

@@ -2,10 +2,8 @@
 
 import numpy as np
 
-from schottky_bayes.physics.component import (
-    Apparent,
-)
 from schottky_bayes.physics.constants import Value, Values, activation
+from schottky_bayes.physics.part import Apparent
 from schottky_bayes.physics.paths.shunt import Shunt
 from schottky_bayes.priors import Normal, Parameter
 

@@ -5,15 +5,13 @@ import math
 import numpy as np
 
 from schottky_bayes.arrays import Array, Mask
-from schottky_bayes.physics.component import (
-    Apparent,
-    ParallelPath,
-)
+from schottky_bayes.physics.component import ParallelPath
 from schottky_bayes.physics.constants import K_B, Value, Values, activation
 from schottky_bayes.physics.depletion import (
     Depletion,
 )
 from schottky_bayes.physics.junction import diode_current
+from schottky_bayes.physics.part import Apparent
 from schottky_bayes.priors import LogNormal, Normal, Parameter
 from schottky_bayes.priors.parameters import POSITIVE
 

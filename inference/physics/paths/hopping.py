@@ -3,10 +3,7 @@
 import numpy as np
 
 from schottky_bayes.arrays import Array, Mask
-from schottky_bayes.physics.component import (
-    Apparent,
-    ParallelPath,
-)
+from schottky_bayes.physics.component import ParallelPath
 from schottky_bayes.physics.constants import K_B, T_REFERENCE, Value, Values
 from schottky_bayes.physics.depletion import (
     DEPLETION_CONSTANTS,
@@ -17,6 +14,7 @@ from schottky_bayes.physics.leakage import (
     held_field,
     reference_field,
 )
+from schottky_bayes.physics.part import Apparent
 from schottky_bayes.priors import LogNormal, Parameter
 from schottky_bayes.priors.parameters import POSITIVE
 

@@ -5,10 +5,7 @@ import math
 import numpy as np
 
 from schottky_bayes.arrays import Array
-from schottky_bayes.physics.component import (
-    Apparent,
-    ParallelPath,
-)
+from schottky_bayes.physics.component import ParallelPath
 from schottky_bayes.physics.constants import Value, Values, activation
 from schottky_bayes.physics.depletion import (
     Depletion,
@@ -16,6 +13,7 @@ from schottky_bayes.physics.depletion import (
 from schottky_bayes.physics.leakage import (
     bounded_exp,
 )
+from schottky_bayes.physics.part import Apparent
 from schottky_bayes.priors import LogNormal, Normal, Parameter
 from schottky_bayes.priors.parameters import POSITIVE
 

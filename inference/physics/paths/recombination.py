@@ -3,10 +3,7 @@
 import numpy as np
 
 from schottky_bayes.arrays import Array
-from schottky_bayes.physics.component import (
-    Apparent,
-    ParallelPath,
-)
+from schottky_bayes.physics.component import ParallelPath
 from schottky_bayes.physics.constants import K_B, Q, Value, Values
 from schottky_bayes.physics.depletion import (
     DEPLETION_CONSTANTS,
@@ -14,6 +11,7 @@ from schottky_bayes.physics.depletion import (
     log_intrinsic_density,
 )
 from schottky_bayes.physics.junction import diode_current
+from schottky_bayes.physics.part import Apparent
 from schottky_bayes.priors import LogNormal, Parameter
 from schottky_bayes.priors.parameters import POSITIVE
 

@@ -4,11 +4,9 @@ import math
 
 import numpy as np
 
-from schottky_bayes.physics.component import (
-    Apparent,
-    ParallelPath,
-)
+from schottky_bayes.physics.component import ParallelPath
 from schottky_bayes.physics.constants import Value, Values
+from schottky_bayes.physics.part import Apparent
 from schottky_bayes.priors import LogNormal, Parameter
 from schottky_bayes.priors.parameters import POSITIVE
 

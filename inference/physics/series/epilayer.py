@@ -3,15 +3,13 @@
 import numpy as np
 
 from schottky_bayes.arrays import Array, Mask
-from schottky_bayes.physics.component import (
-    Apparent,
-    SeriesElement,
-)
+from schottky_bayes.physics.component import SeriesElement
 from schottky_bayes.physics.constants import Value, Values
 from schottky_bayes.physics.depletion import (
     DEPLETION_CONSTANTS,
     Depletion,
 )
+from schottky_bayes.physics.part import Apparent
 from schottky_bayes.priors import LogNormal, Parameter
 from schottky_bayes.priors.parameters import POSITIVE
 

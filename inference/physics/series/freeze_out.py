@@ -1,14 +1,12 @@
 """A resistance that grows on cooling, as the carriers return to their dopants."""
 
 from schottky_bayes.arrays import Array
-from schottky_bayes.physics.component import (
-    Apparent,
-    SeriesElement,
-)
+from schottky_bayes.physics.component import SeriesElement
 from schottky_bayes.physics.constants import K_B, Value, Values
 from schottky_bayes.physics.leakage import (
     bounded_exp,
 )
+from schottky_bayes.physics.part import Apparent
 from schottky_bayes.priors import LogNormal, Parameter
 from schottky_bayes.priors.parameters import POSITIVE
 

@@ -1,10 +1,8 @@
 """The series resistance, which every fit of a current allows for."""
 
-from schottky_bayes.physics.component import (
-    Apparent,
-    SeriesElement,
-)
+from schottky_bayes.physics.component import SeriesElement
 from schottky_bayes.physics.constants import Value, Values
+from schottky_bayes.physics.part import Apparent
 from schottky_bayes.priors import LogNormal, Parameter
 from schottky_bayes.priors.parameters import POSITIVE
 

@@ -1,7 +1,8 @@
 """A series resistance of which only the bulk's share follows the temperature."""
 
-from schottky_bayes.physics.component import Apparent, TemperatureLaw
+from schottky_bayes.physics.component import TemperatureLaw
 from schottky_bayes.physics.constants import T_REFERENCE, Value, Values
+from schottky_bayes.physics.part import Apparent
 from schottky_bayes.priors import Parameter, Uniform
 from schottky_bayes.priors.parameters import SHARE
 

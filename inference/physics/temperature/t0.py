@@ -2,11 +2,9 @@
 
 import numpy as np
 
-from schottky_bayes.physics.component import (
-    Apparent,
-    TemperatureLaw,
-)
+from schottky_bayes.physics.component import TemperatureLaw
 from schottky_bayes.physics.constants import Value, Values
+from schottky_bayes.physics.part import Apparent
 from schottky_bayes.priors import LogNormal, Parameter
 from schottky_bayes.priors.parameters import POSITIVE
 

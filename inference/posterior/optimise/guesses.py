@@ -12,10 +12,13 @@ from schottky_bayes.arrays import Array
 from schottky_bayes.classical.bennett import bennett
 from schottky_bayes.data.dataset import Curve
 from schottky_bayes.measured.mott_schottky import mott_schottky
-from schottky_bayes.physics.component import Apparent, Component
+from schottky_bayes.observables.current import CURRENT
+from schottky_bayes.observables.registry import BRANCHES
+from schottky_bayes.physics.component import Component
 from schottky_bayes.physics.constants import K_B
 from schottky_bayes.physics.contact import has_values
 from schottky_bayes.physics.model import Model
+from schottky_bayes.physics.part import Apparent
 from schottky_bayes.physics.semilog import apparent_barrier, semilog_line
 from schottky_bayes.posterior.layout import Unknown
 from schottky_bayes.posterior.likelihood import Posterior
@@ -23,15 +26,7 @@ from schottky_bayes.posterior.observations import stated_area
 from schottky_bayes.posterior.problem import Problem
 from schottky_bayes.priors import LogNormal, Normal, Prior
 
-# Models describe the reverse branch least often, so it starts with little pull.
-_FIRST_SCALES = {
-    "noise_forward": 0.1,
-    "noise_reverse": 0.5,
-    "noise_cv": 0.01,
-    "noise_rac": 0.03,
-    "noise_is": 0.3,
-    "noise_n": 0.03,
-}
+_FIRST_SCALES = {f"noise_{name}": branch.first_noise for name, branch in BRANCHES.items()}
 _FARTHEST = 4.0
 
 
@@ -46,7 +41,7 @@ class BarrierLine(NamedTuple):
     def of(cls, posterior: Posterior, u: Array) -> "BarrierLine | None":
         """None if the fit has no barrier height, or no current."""
         contact, layout, data = posterior.contact, posterior.layout, posterior.observations
-        temperature = np.unique(data.temperature[data.floor > 0])
+        temperature = np.unique(data.temperature[data.of_observable(CURRENT)])
         if not temperature.size or "phi_b" not in layout:
             return None
         p = layout.binder(layout.at_temperatures(temperature))(layout.constrained(u)[None])
@@ -109,7 +104,7 @@ class Guess:
         """The part's own sets of starting values, each once."""
         # A barrier model's starts match its current, which a fit of C-V alone does not have.
         if isinstance(part, Model) and (
-            self.posterior.observations.branches == ["cv"] or not has_values(part, self.values)
+            not self.posterior.observations.sees_transport or not has_values(part, self.values)
         ):
             return [{"phi_b": float(np.median(self.apparent.barrier))}]
         with np.errstate(all="ignore"):
@@ -246,7 +241,7 @@ def _rough_line(curve: Curve, floor: float) -> tuple[float, float, float]:
 def _chord_resistances(problem: Problem) -> Array:
     """V/I at each point that stands clear of the noise."""
     data = problem.posterior.observations
-    clear = (data.floor > 0) & (np.abs(data.value) > 0.05 * data.floor)
+    clear = data.of_observable(CURRENT) & (np.abs(data.value) > 0.05 * data.floor)
     return np.asarray(np.abs(data.voltage[clear] / data.value[clear]))
 
 

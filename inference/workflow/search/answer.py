@@ -45,10 +45,10 @@ def numbers_of(
         if n.startswith("phi_apparent[") or n == name_at("n_apparent", data.near_room)
     }
     own_numbers = derived | {u.name: (x[:, i], u.unit) for i, u in enumerate(layout.unknowns)}
-    label, cv_alone = posterior.contact.barrier.barrier, data.branches == ["cv"]
+    label, cv_alone = posterior.contact.barrier.barrier, not data.sees_transport
     names = barrier_names(label, own_numbers, cv_alone=cv_alone)
     names |= {
-        name: name for name in ("i_s", "doping", "r_s") if name != "doping" or "cv" in data.branches
+        name: name for name in ("i_s", "doping", "r_s") if name != "doping" or data.sees_doping
     }
     return found | {key: own_numbers[name] for key, name in names.items() if name in own_numbers}
 

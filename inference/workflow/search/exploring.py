@@ -9,10 +9,10 @@ from collections import defaultdict
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import TypeAlias
 
+from schottky_bayes.observables.registry import BRANCHES
 from schottky_bayes.physics.component import TemperatureLaw
 from schottky_bayes.physics.contact import Contact
 from schottky_bayes.posterior.optimise.screen import Screen, values_without, without_shunt
-from schottky_bayes.posterior.shared_misfit import LEAST_SIZE
 from schottky_bayes.workflow.parallel import Failure, Workers
 from schottky_bayes.workflow.search.scope import MOST_COMPONENTS, Scope
 from schottky_bayes.workflow.search.screening import (
@@ -201,4 +201,4 @@ class Explorer:
 
 def _is_close(entry: Screened) -> bool:
     """Whether its residuals are already smaller than the misfit that is always allowed for."""
-    return all(rms < LEAST_SIZE.get(branch, 0.0) for branch, rms in entry.rms.items())
+    return all(rms < BRANCHES[branch].least_misfit for branch, rms in entry.rms.items())

@@ -6,10 +6,10 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 
 from schottky_bayes.arrays import Array, Mask
-from schottky_bayes.posterior.observations import BRANCHES, Observations
+from schottky_bayes.observables.registry import BRANCH_CODES, BRANCHES
+from schottky_bayes.posterior.observations import Observations
 from schottky_bayes.posterior.optimise.least_squares import optimise
 from schottky_bayes.posterior.optimise.screen import Screen
-from schottky_bayes.posterior.shared_misfit import LEAST_SIZE
 from schottky_bayes.workflow.parallel import Failure, Workers
 from schottky_bayes.workflow.search.screening import Screened, log_prior
 
@@ -42,11 +42,13 @@ class ClosestFits:
         if isinstance(first, Failure) or isinstance(second, Failure):
             return math.nan
         points, ratios = self._screen.points, []
-        sizes = LEAST_SIZE | dict(points.common.misfit if points.common else {})
-        for code in np.unique(points.observations.branch):
+        sizes = {name: own.least_misfit or _OF_A_TABLE for name, own in BRANCHES.items()}
+        sizes |= points.common.misfit if points.common else {}
+        for branch in points.observations.branches:
+            code = BRANCH_CODES[branch]
             squares = np.sort((first[1] - second[1])[points.observations.branch == code] ** 2)
             largest = squares[-math.ceil(_SHOWING * len(squares)) :]
-            ratios.append(np.sqrt(largest.mean()) / sizes.get(BRANCHES[code], _OF_A_TABLE))
+            ratios.append(np.sqrt(largest.mean()) / sizes[branch])
         return float(np.max(ratios))
 
     def on_parts(self, entries: Sequence[Screened]) -> dict[str, Mapping[str, float]]:

@@ -8,6 +8,7 @@ import numpy as np
 
 from schottky_bayes.errors import InputError, unknown_name
 from schottky_bayes.findings import listed
+from schottky_bayes.observables.registry import BRANCHES
 from schottky_bayes.physics.assembling import contact_of, impossibility
 from schottky_bayes.physics.component import Component
 from schottky_bayes.physics.constants import K_B
@@ -15,7 +16,6 @@ from schottky_bayes.physics.contact import Contact
 from schottky_bayes.physics.depletion import MOSTLY_TUNNELLING, tunnelling_energy
 from schottky_bayes.physics.model import Model
 from schottky_bayes.physics.registry import all_parts, is_built_in, own_parameters
-from schottky_bayes.posterior.observations import BRANCH_NAMES
 from schottky_bayes.posterior.optimise.screen import MOST_TEMPERATURES, is_standard
 from schottky_bayes.posterior.problem import Problem
 from schottky_bayes.spelling import option
@@ -116,19 +116,15 @@ def scope_of(problem: Problem, require: Sequence[str], forbid: Sequence[str]) ->
 def _against_barrier(problem: Problem, contact: Contact) -> str:
     model, constants = contact.barrier, problem.settings.constants()
     data = problem.posterior.observations
-    if data.branches != ["cv"] and np.unique(data.temperature).size < model.min_temperatures:
+    if data.sees_transport and np.unique(data.temperature).size < model.min_temperatures:
         return _TOO_FEW_TEMPERATURES
     try:
         check_supported(contact, problem.data, problem.settings)
     except InputError:
-        return "there is only C-V" if data.branches == ["cv"] else "the doping is not known"
-    if (
-        is_built_in(model)
-        and not model._hooks.tunnels
-        and {"doping", "m_eff", "eps_r"} <= set(constants)
-    ):
+        return "there is only C-V" if not data.sees_transport else "the doping is not known"
+    if is_built_in(model) and not model.tunnels and {"doping", "m_eff", "eps_r"} <= set(constants):
         heavy = tunnelling_energy(constants) > MOSTLY_TUNNELLING * K_B * data.temperature.max()
-        if heavy and data.branches != ["cv"]:
+        if heavy and data.sees_transport:
             return f"at a doping of {constants['doping']:g} the current must tunnel"
     return ""
 
@@ -141,10 +137,10 @@ def _against_component(problem: Problem, component: Component, barriers: list[st
     if contact is None:
         return None
     temperatures = np.unique(data.temperature).size
-    if data.branches == ["cv"] and not any(q.seen_by_cv for q in own_parameters(component)):
+    if not data.sees_transport and not any(q.seen_by_cv for q in own_parameters(component)):
         return "there is only C-V"
     if component.seen_in and not set(component.seen_in) & set(data.branches):
-        return f"there is no {BRANCH_NAMES[component.seen_in[0]]}"
+        return f"there is no {BRANCHES[component.seen_in[0]].title}"
     if temperatures < component.min_temperatures:
         return _TOO_FEW_TEMPERATURES
     if temperatures > MOST_TEMPERATURES and any(

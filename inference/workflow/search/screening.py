@@ -21,7 +21,7 @@ _OF_EACH_SIZE = 3
 
 
 def has_second_contact(barrier: Model) -> bool:
-    return barrier._hooks.second_contact is not None
+    return barrier.second_contact is not None
 
 
 @cache

@@ -10,6 +10,7 @@ import numpy as np
 
 from schottky_bayes.checks.misfit import badness, check_misfit
 from schottky_bayes.data.dataset import Dataset
+from schottky_bayes.observables.current import CURRENT
 from schottky_bayes.posterior.observations import NOT_DESCRIBED
 from schottky_bayes.posterior.optimise.screen import Screen
 from schottky_bayes.posterior.problem import Problem
@@ -179,7 +180,10 @@ def _share(problem: Problem, window: Window) -> float:
 
 def _cuts(problem: Problem, window: Window) -> Iterator[Window]:
     data = within(problem, window).posterior.observations
-    temperatures, voltage = np.unique(data.temperature).tolist(), data.voltage[data.floor > 0]
+    temperatures, voltage = (
+        np.unique(data.temperature).tolist(),
+        data.voltage[data.of_observable(CURRENT)],
+    )
     for count in dict.fromkeys(
         math.ceil(share * len(temperatures)) for share in (0.06, 0.12, 0.2, 0.3, 0.45)
     ):

@@ -1,4 +1,4 @@
-"""What can be measured on a contact, whatever it is built from.
+"""How a contact responds to a bias, whatever it is built from.
 
 Voltages are in V and temperatures in K, with one entry for each point. Each value in `p` is a
 float or has the shape (walkers, 1) or (walkers, points), and results broadcast accordingly.
@@ -150,10 +150,8 @@ def beyond_validity(contact: Contact, p: Values, voltage: Array, temperature: Va
         depletion = contact.depletion(v, heated, values)
         if set(DEPLETION_CONSTANTS) <= set(contact.needs):
             beyond = beyond | (depletion.bending < 2 * K_B * heated)
-        for component in contact.components:
-            beyond = beyond | component.beyond_validity(v, heated, values, depletion)
-        if contact.barrier._hooks.beyond is not None:
-            beyond = beyond | contact.barrier._hooks.beyond(v, heated, values)
+        for part in contact.parts:
+            beyond = beyond | part.beyond_validity(v, heated, values, depletion)
         return np.array(beyond)
 
 
@@ -169,8 +167,8 @@ def path_currents(
         (main, *others), heated = _operating(contact, p, voltage, temperature)
         total, v = main.solve()
         paths = main.path_currents(v)
-        if contact.barrier._hooks.without_patches is not None:
-            uniform = {**p, **contact.barrier._hooks.without_patches(p)}
+        if contact.barrier.without_patches is not None:
+            uniform = {**p, **contact.barrier.without_patches(p)}
             barrier = Circuit.of(contact, uniform, _floats(voltage), heated).path_currents(v)[
                 "barrier"
             ]
@@ -209,8 +207,8 @@ def operating_point(
 def mean_barrier_values(contact: Contact, p: Values, temperature: Value) -> dict[str, Value]:
     """The values at `temperature`, with `phi_b` the barrier that C-V sees."""
     values = contact.values_at(p, temperature)
-    if contact.barrier._hooks.mean_barrier is not None:
-        values["phi_b"] = contact.barrier._hooks.mean_barrier(values)
+    if contact.barrier.mean_barrier is not None:
+        values["phi_b"] = contact.barrier.mean_barrier(values)
     return values
 
 
@@ -222,7 +220,7 @@ def circuits_of(contact: Contact, p: Values, voltage: Array, temperature: Array)
     """The circuits that lie in parallel between the terminals: one, or two for a second contact."""
     main, second = (
         Circuit.of(contact, p, voltage, temperature),
-        contact.barrier._hooks.second_contact,
+        contact.barrier.second_contact,
     )
     if second is None:
         return [main]
