@@ -14,7 +14,7 @@ if TYPE_CHECKING:
     from schottky_bayes.api.batches import batch
     from schottky_bayes.api.classical import classic
     from schottky_bayes.api.fitting import analyse, compare, fit, quick_fit
-    from schottky_bayes.api.saving import save
+    from schottky_bayes.api.saving import load, save
     from schottky_bayes.data.dataset import Curve, Dataset
     from schottky_bayes.data.read import read
     from schottky_bayes.errors import InputError
@@ -33,7 +33,6 @@ if TYPE_CHECKING:
     from schottky_bayes.results.fit_result import FitResult
     from schottky_bayes.results.quick_fit import QuickFit
     from schottky_bayes.simulation import simulate
-    from schottky_bayes.storage.results import load
     from schottky_bayes.wafer.result import BatchResult
 
 __all__ = [
@@ -89,7 +88,7 @@ _HOMES = {
     "classic": "api.classical",
     "compare": "api.fitting",
     "fit": "api.fitting",
-    "load": "storage.results",
+    "load": "api.saving",
     "quick_fit": "api.fitting",
     "read": "data.read",
     "register_model": "physics.registry",

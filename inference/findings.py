@@ -15,6 +15,7 @@ TOPICS = {
         *("unchecked-area", "mislabelled-temperature", "mislabelled-and-left-out"),
     ),
     "ranking": ("overconfident", "order-depends-on-priors", "rankings-disagree", "rival-unsampled"),
+    "pooling": ("devices-differ", "sizes-differ"),
     "data": (),
     "misfit": ("not-described", "not-tested"),
     "stability": ("halves-disagree",),

@@ -62,7 +62,8 @@ def batch(
 
     Args:
         devices: One folder for each device, or a pattern such as `"wafer/*"`, or a manifest: a
-            CSV file with the columns `device` and `path`, and optionally `x`, `y` and keywords.
+            CSV file with the columns `device` and `path`, and optionally `x`, `y`, `var.NAME` and
+            keywords. A study.toml that names devices serves too.
         out: The folder for the results. Devices that it already holds are skipped, unless their
             files or settings have changed.
         search: Find the contact as `analyse` does, in place of naming a `model`. `"each"` searches

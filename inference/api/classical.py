@@ -1,6 +1,6 @@
 """`classic`: the textbook estimates."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 from schottky_bayes.api.fitting import fit
@@ -14,6 +14,7 @@ from schottky_bayes.workflow.classic import classic_study
 def classic(
     data: Any,
     *,
+    only_devices: str | Sequence[str] | None = None,
     material: str | None = None,
     face: str | None = None,
     doping: float | None = None,

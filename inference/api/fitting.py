@@ -27,6 +27,8 @@ def fit(
     fix: Mapping[str, float] | None = None,
     prior: Mapping[str, Prior | str] | None = None,
     per_temperature: str | Sequence[str] | None = None,
+    per_device: str | Sequence[str] | None = None,
+    only_devices: str | Sequence[str] | None = None,
     noise: Literal["shared", "correlated", "independent"] | None = None,
     thermometer: float | None = None,
     floor: float | None = None,
@@ -58,7 +60,7 @@ def fit(
     leave out takes its value from the study.toml, if `data` is one, and otherwise its default.
 
     Args:
-        data: Anything that `read` takes, a `Dataset`, or the path of a study.toml.
+        data: Anything that `read` takes, a `Dataset`, or the path of a study.toml or a manifest.
         model: The contact to fit: a barrier model and any components, as a name such as
             `"gaussian+poole-frenkel"` or as a list of names and objects. The default is
             `"thermionic"`.
@@ -73,6 +75,9 @@ def fit(
             as text, such as `{"phi_b": "normal(0.8, 0.05)"}`.
         per_temperature: The parameters that get their own value at each temperature, such as
             `["phi_b", "n"]`.
+        per_device: With several devices, further parameters of which each has its own, such as
+            `"phi_b,n"`. The series elements and the strength of each path always are.
+        only_devices: The devices to use, by name. The others are set against the first.
         noise: `"shared"`, the default, widens the intervals by the smooth misfit of each curve and
             by the misfit that all curves share. `"correlated"` allows only for the first.
             `"independent"` treats every point's error as unrelated to its neighbours'.
@@ -116,6 +121,8 @@ def quick_fit(
     fix: Mapping[str, float] | None = None,
     prior: Mapping[str, Prior | str] | None = None,
     per_temperature: str | Sequence[str] | None = None,
+    per_device: str | Sequence[str] | None = None,
+    only_devices: str | Sequence[str] | None = None,
     noise: Literal["shared", "correlated", "independent"] | None = None,
     thermometer: float | None = None,
     floor: float | None = None,
@@ -147,7 +154,7 @@ def quick_fit(
     `max_evaluations` have no effect, and nor has `criteria`.
 
     Args:
-        data: Anything that `read` takes, a `Dataset`, or the path of a study.toml.
+        data: Anything that `read` takes, a `Dataset`, or the path of a study.toml or a manifest.
 
     Returns:
         The best parameters, with intervals and a covariance from the curvature at the optimum.
@@ -177,6 +184,8 @@ def compare(
     fix: Mapping[str, float] | None = None,
     prior: Mapping[str, Prior | str] | None = None,
     per_temperature: str | Sequence[str] | None = None,
+    per_device: str | Sequence[str] | None = None,
+    only_devices: str | Sequence[str] | None = None,
     noise: Literal["shared", "correlated", "independent"] | None = None,
     thermometer: float | None = None,
     floor: float | None = None,
@@ -243,6 +252,8 @@ def analyse(
     fix: Mapping[str, float] | None = None,
     prior: Mapping[str, Prior | str] | None = None,
     per_temperature: str | Sequence[str] | None = None,
+    per_device: str | Sequence[str] | None = None,
+    only_devices: str | Sequence[str] | None = None,
     noise: Literal["shared", "correlated", "independent"] | None = None,
     thermometer: float | None = None,
     floor: float | None = None,

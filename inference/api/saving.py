@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from pathlib import Path
+from typing import Any
 
 from schottky_bayes.errors import InputError, unknown_name
 from schottky_bayes.posterior.settings import names
@@ -9,6 +10,7 @@ from schottky_bayes.results.classic_result import ClassicResult
 from schottky_bayes.results.comparison import Comparison
 from schottky_bayes.results.fit_result import FitResult
 from schottky_bayes.spelling import option
+from schottky_bayes.storage import results
 from schottky_bayes.storage.folder import check_folder_is_free, replacing_results
 from schottky_bayes.storage.results import write_numbers
 
@@ -65,6 +67,31 @@ def save(
             from schottky_bayes.report.writing import write_report
 
             write_report(result, stage, formats)
+
+
+def load(path: str | Path) -> Any:
+    """Open a saved fit, comparison or batch.
+
+    Args:
+        path: The folder that `save` or a command wrote, or one of its files.
+
+    Returns:
+        A `FitResult`, a `Comparison` or a `BatchResult`.
+
+    Raises:
+        InputError: If there is no result at `path`, or it is damaged.
+
+    Examples:
+        >>> import schottky_bayes as sb
+        >>> truth = {"phi_b": 0.8, "n": 1.05, "r_s": 10}
+        >>> data = sb.simulate("thermionic", truth, temperatures=300, material="n-Si", area=1e-3)
+        >>> sb.save(sb.fit(data, material="n-Si", ess=100), "results", report=False)
+        >>> sb.load("results").parameters["r_s"].unit
+        'ohm'
+    """
+    from schottky_bayes.wafer.loading import holds_batch, load_batch
+
+    return load_batch(Path(path)) if holds_batch(Path(path)) else results.load(path)
 
 
 def figure_formats(figures: str | Sequence[str], *, report: bool = True) -> tuple[str, ...]:

@@ -93,6 +93,11 @@ def _data_or_study(arrived: Path, data: Path) -> Dropped:
 
 def _study(data: Path, name: str) -> Dropped:
     study = load_study([data / name], {})
+    if any("device" in options for _, options in study.groups):
+        raise InputError(
+            f"{name} names several devices, and this page works on one at a time. Drop the files "
+            f"of one device, or run `schottky-bayes analyse {name}` in a terminal."
+        )
     settings = study.settings
     checked = Settings.from_mapping(settings)
     shared = {k: text_of(v) for k, v in settings.items() if k not in CHOICES and text_of(v)}

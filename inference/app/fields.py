@@ -12,7 +12,7 @@ from schottky_bayes.errors import InputError
 from schottky_bayes.posterior.settings import NOISE_MODELS, Settings
 from schottky_bayes.priors.materials import MATERIALS
 from schottky_bayes.spelling import Labels, option
-from schottky_bayes.workflow.study import READ_KEYS
+from schottky_bayes.workflow.study_keys import READ_KEYS
 
 
 @dataclass(frozen=True)

@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
@@ -36,7 +37,8 @@ def preview_of(path: Path, name: str, texts: Mapping[str, str]) -> Preview:
     """As much as can be shown. Reading the file says what stands in the way of the rest."""
     lines: tuple[str, ...] = ()
     with suppress(InputError), np.errstate(all="ignore"):
-        options = ReadOptions(**{key: texts[key].strip() for key in LAYOUT_KEYS if key in texts})
+        given: dict[str, Any] = {key: texts[key].strip() for key in LAYOUT_KEYS if key in texts}
+        options = ReadOptions(**given)
         content = content_of(path, options)
         lines = _lines(content, options, name)
         found = files.tables_in(name, content, options, Remarks())

@@ -16,7 +16,8 @@ from schottky_bayes.measured.measure import measure
 from schottky_bayes.measured.records import Measurements
 from schottky_bayes.posterior.settings import Settings
 from schottky_bayes.spelling import option
-from schottky_bayes.workflow.study import READ_KEYS, overridden
+from schottky_bayes.workflow.study import overridden
+from schottky_bayes.workflow.study_keys import READ_KEYS
 
 
 @dataclass(frozen=True, eq=False)

@@ -7,7 +7,7 @@ import numpy as np
 
 from schottky_bayes.arrays import Array
 from schottky_bayes.findings import Finding
-from schottky_bayes.physics.constants import name_at
+from schottky_bayes.physics.constants import name_at, name_of
 from schottky_bayes.posterior.layout import Layout
 from schottky_bayes.posterior.optimise.start import Start
 from schottky_bayes.posterior.shared_misfit import added_covariance, loosened
@@ -50,15 +50,16 @@ class Budget:
 
 def headline_names(layout: Layout, room: float) -> list[str]:
     """The numbers that a fit is meant to find, and what a semilog line shows at `room`, in K."""
-    facts = layout.facts
+    facts, first = layout.facts, next(iter(layout.devices), "")
     own = [
         unknown.name
         for unknown in layout.unknowns
         if unknown.temperature in (None, room)
+        and unknown.device in ("", first)
         and not facts[unknown.parameter].nuisance
         and (facts[unknown.parameter].role == "contact" or unknown.parameter == "doping")
     ]
-    return [*own, name_at("phi_apparent", room), name_at("n_apparent", room)]
+    return [*own, *(name_of(name_at(name, room), first) for name in ("phi_apparent", "n_apparent"))]
 
 
 def _covariances(start: Start) -> tuple[Array, dict[str, Array]]:

@@ -57,6 +57,13 @@ class Misfit:
     """`rms` has the thermometer's errors taken out, and this has not. Only a branch has it."""
     allowed_for: float | None = None
     """The rms of the shared misfit that the intervals allow for. Only a branch has it."""
+    device: str = ""
+    """Only a curve has it, and only among several devices."""
+
+    @property
+    def place(self) -> str:
+        """Of a curve, in words that can follow "at"."""
+        return f"{self.temperature:g} K" + f" on {self.device}" * bool(self.device)
 
     @property
     def systematic(self) -> float:
@@ -78,7 +85,8 @@ def check_misfit(posterior: Posterior, best: Array, draws: Array) -> list[Misfit
         code = BRANCH_CODES[branch]
         if OBSERVABLE_OF[branch].is_table:
             rows = np.flatnonzero(data.branch == code)
-            series = [rows[np.argsort(data.temperature[rows], kind="stable")]]
+            rows = rows[np.argsort(data.temperature[rows], kind="stable")]
+            series = [rows[data.device[rows] == name] for name in np.unique(data.device[rows])]
         else:
             series = [
                 np.arange(s.start, s.stop) for s in data.segments if data.branch[s][0] == code
@@ -148,6 +156,7 @@ def _judge(
         else "systematic"
         if structured
         else "described",
+        device=str(data.device[rows[0]]) if posterior.layout.devices and temperature else "",
     )
 
 
@@ -187,7 +196,7 @@ def misfit_findings(misfits: list[Misfit], noise: str) -> Iterator[Finding]:
             yield Finding("not-described", text, mend, values=values)
         elif failed:
             text = (
-                f"The {name} is not described at {listed(f'{m.temperature:g} K' for m in failed)}: "
+                f"The {name} is not described at {listed(m.place for m in failed)}: "
                 f"it is off by up to {size_in_words(max(m.rms for m in failed))} (rms)."
             )
             mend = f"Check those sweeps and their temperatures. {mend}"

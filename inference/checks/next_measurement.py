@@ -136,6 +136,7 @@ def _forecast(
         return None
     per_area = bool(data.per_area.all())
     curve = Curve(kind, voltage, voltage, temperature, per_area, layout.reference_area or None)
+    curve = replace(curve, device=next(iter(layout.devices), ""))
     predict = Predictor(posterior.contact, posterior.layout, Conditions.of(curve))
     with np.errstate(all="ignore"):
         scaled = observable.to_scale(predict.many(x), floor)

@@ -6,7 +6,7 @@ the data through the textbook lines, which need no model.
 
 import math
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import chain, islice
 
 import numpy as np
@@ -54,6 +54,15 @@ _FAR = 3.3  # standard deviations of a prior
 
 def plausibility_findings(problem: Problem, draws: Array) -> list[Finding]:
     """`draws` are unconstrained coordinates, from the sampler or around the optimum."""
+    found: dict[str, Finding] = {}
+    for name, (own, columns) in problem.each_device().items():
+        for finding in _of_one_device(own, draws[:, columns]):
+            prefix = f"{name}: " * bool(name and finding.is_warning)
+            found.setdefault(finding.code, replace(finding, statement=prefix + finding.statement))
+    return list(found.values())
+
+
+def _of_one_device(problem: Problem, draws: Array) -> list[Finding]:
     layout, constants = problem.posterior.layout, problem.settings.constants()
     lines = _semilog_lines(problem, constants)
     # A wrong temperature makes nonsense of the other checks.

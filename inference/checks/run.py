@@ -11,6 +11,7 @@ from schottky_bayes.checks.identifiability import Identifiability
 from schottky_bayes.checks.misfit import Misfit, check_misfit, describes_data, misfit_findings
 from schottky_bayes.checks.next_measurement import Suggestion, advice, narrowing
 from schottky_bayes.checks.plausibility import plausibility_findings
+from schottky_bayes.checks.pooling import pooling_findings
 from schottky_bayes.checks.stability import stability_findings
 from schottky_bayes.checks.thermometer import mislabel_among, mislabelled
 from schottky_bayes.data.dataset import Dataset, faults
@@ -86,6 +87,7 @@ def run_checks(
         *(Finding(Remark.of(text).code, str(text)) for text in problem.data.warnings),
         *measured.doubts,
         *plausibility_findings(problem, draws),
+        *pooling_findings(problem, measured, described=describes_data(misfits)),
         *_residual_findings(problem, start, best, misfits),
         *identifiability.findings(advice(suggestions)),
         *_validity(posterior, best),

@@ -1,5 +1,6 @@
 """Find a curve whose stated temperature is wrong, before a mechanism is invented to explain it."""
 
+from collections import Counter
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
 
@@ -31,13 +32,14 @@ class Mislabel:
     """Both in K."""
     rms: float
     """The residual of all the curves once that one is given its actual temperature."""
+    device: str = ""
 
     @property
     def finding(self) -> Finding:
         return Finding(
             MISLABELLED,
-            f"The curve labelled {self.stated:g} K agrees with the others if it was measured at "
-            f"{self.actual:.0f} K.",
+            f"The curve {f'of {self.device} ' * bool(self.device)}labelled {self.stated:g} K "
+            f"agrees with the others if it was measured at {self.actual:.0f} K.",
             "Check that temperature, and correct it in the file.",
             values={"stated": self.stated, "actual": self.actual},
         )
@@ -51,17 +53,19 @@ def mislabel_among(findings: Iterable[Finding]) -> Finding | None:
 def mislabelled(problem: Problem, u: Array) -> Mislabel | None:
     """The one temperature that explains nearly all that the fit at `u` misses, if there is one."""
     points = thinned(problem, _MOST_TEMPERATURES)
-    temperatures = np.unique(points.temperature[points.of_observable(CURRENT)])
-    separate = any(unknown.temperature for unknown in problem.posterior.layout.unknowns)
-    if separate or len(temperatures) < _FEWEST_TEMPERATURES:
+    currents = points[points.of_observable(CURRENT)]
+    setups = currents.setups if len(currents) else []
+    counts = Counter(setup.device for setup in setups)
+    setups = [setup for setup in setups if counts[setup.device] >= _FEWEST_TEMPERATURES]
+    if not setups or any(unknown.temperature for unknown in problem.posterior.layout.unknowns):
         return None
     posterior = problem.posterior.on(points, Noise.independent(len(points)))
-    curves = points.temperature == temperatures[:, None]
+    curves = points.setup == np.array([[points.setups.index(setup)] for setup in setups])
     errors, shares = _temperature_errors(posterior, u, curves)
     worst, before = int(np.argmax(shares)), _rms(posterior, u)
     if not shares[worst] > _EXPLAINED**2:
         return None
-    stated, error = float(temperatures[worst]), float(errors[worst])
+    (device, stated), error = setups[worst], float(errors[worst])
     for _ in range(_ROUNDS):
         if not abs(error) < stated / 2:
             return None
@@ -71,7 +75,7 @@ def mislabelled(problem: Problem, u: Array) -> Mislabel | None:
         error += float(_temperature_errors(posterior, u, curves[[worst]])[0][0])
     after, is_far = _rms(posterior, u), abs(error) > max(_FAR * problem.settings.thermometer, 1.0)
     mended = after**2 < (1 - _EXPLAINED) * before**2
-    return Mislabel(stated, stated + error, after) if is_far and mended else None
+    return Mislabel(stated, stated + error, after, device) if is_far and mended else None
 
 
 def _rms(posterior: Posterior, u: Array) -> float:

@@ -43,7 +43,8 @@ def command(
     """Fit many devices in parallel, and write a table and a summary page.
 
     Each FOLDER is one device, and may hold its own study.toml. In their place, give one manifest:
-    a CSV file with the columns device, path, and optionally x, y and options such as area.
+    a CSV file with the columns device, path, and optionally x, y, variables such as var.anneal, and
+    options such as area. A study.toml that names devices serves too.
 
     Run it again to go on after a stop: only new, changed and failed devices are fitted. The exit
     status is 0 when done, 2 for bad input and 3 if some devices failed or have not converged.
@@ -81,11 +82,15 @@ def command(
 def _show(result: "BatchResult") -> None:
     from schottky_bayes.findings import listed
     from schottky_bayes.report.console import new_console, print_table, say, say_remarks
+    from schottky_bayes.report.device_tables import show_series
     from schottky_bayes.wafer import report_tables
 
     console, survey = new_console(), result._survey
     skipped = f" {result._skipped} of them were finished already." if result._skipped else ""
     say(console, f"{survey.tally}.{skipped}")
+    if report_tables.is_a_series(survey):
+        console.print()
+        show_series(console, survey.series, report_tables.MOST_SHOWN)
     if rows := report_tables.statistics_rows(survey):
         print_table(console, "\nAcross the devices", report_tables.HEADINGS, rows)
     if sentence := report_tables.line_sentence(survey):

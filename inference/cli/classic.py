@@ -5,13 +5,14 @@ from typing import Any
 
 import click
 
-from schottky_bayes.cli.options import measuring_options, settings_given
+from schottky_bayes.cli.options import measuring_options, only_devices_option, settings_given
 from schottky_bayes.cli.reading import given, read_options
 
 
 @click.command("classic")
 @click.argument("files", metavar="FILE...", nargs=-1, required=True)
 @measuring_options
+@only_devices_option
 @read_options
 @click.option("--out", metavar="DIR", help="Write classic.csv and the plots to this folder.")
 @click.option("--overwrite", is_flag=True, help="Replace estimates that are in that folder.")

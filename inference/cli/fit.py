@@ -14,7 +14,8 @@ if TYPE_CHECKING:
 def command(study: "Study", command_line: str) -> "FitResult":
     """Fit one model to all the curves of a contact, and write a report.
 
-    FILE is a data file, a folder, a pattern such as "iv_*.csv", or one study.toml. The exit
+    FILE is a data file, a folder, a pattern such as "iv_*.csv", or one study.toml. A study
+    or a manifest may name several devices. The exit
     status is 0 when done, 2 for bad input and 3 if the sampler has not converged.
 
     \b

@@ -76,6 +76,20 @@ measuring_options = stacked(
     ),
 )
 
+only_devices_option: Callable[[Any], Any] = click.option(
+    "--only-devices", multiple=True, metavar="NAMES", help="Use only these devices of a study."
+)
+
+joint_options = stacked(
+    click.option(
+        "--per-device",
+        multiple=True,
+        metavar="NAMES",
+        help="Further parameters of which each device has its own, such as phi_b,n.",
+    ),
+    only_devices_option,
+)
+
 fit_options = stacked(
     measuring_options,
     click.option(
@@ -128,7 +142,7 @@ def pairs(texts: tuple[str, ...], flag: str) -> dict[str, str]:
 
 def settings_given(flags: Mapping[str, Any]) -> dict[str, Any]:
     """The settings among `flags` that the user gave."""
-    from schottky_bayes.workflow.study import SETTING_KEYS
+    from schottky_bayes.workflow.study_keys import SETTING_KEYS
 
     given = {name: flags[name] for name in SETTING_KEYS if flags.get(name) not in (None, ())}
     return given | {

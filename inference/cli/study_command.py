@@ -8,7 +8,13 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from schottky_bayes.cli import interruption, outcome
-from schottky_bayes.cli.options import fit_options, output_options, settings_given, stacked
+from schottky_bayes.cli.options import (
+    fit_options,
+    joint_options,
+    output_options,
+    settings_given,
+    stacked,
+)
 from schottky_bayes.cli.reading import given, read_options
 from schottky_bayes.cli.startup import quick_start
 
@@ -32,7 +38,7 @@ def study_command(
     def decorate(work: "_Work") -> click.Command:
         @click.command(name, help=work.__doc__)
         @click.argument("files", metavar="FILE...", nargs=-1, required=True)
-        @stacked(*own_options, fit_options, read_options, output_options("results"))
+        @stacked(*own_options, fit_options, joint_options, read_options, output_options("results"))
         @outcome.figures_option
         @outcome.no_report_option
         @outcome.verbose_option
@@ -49,7 +55,8 @@ def study_command(
             from schottky_bayes.api.saving import figure_formats
             from schottky_bayes.storage.checkpoint import FolderCheckpoint
             from schottky_bayes.storage.folder import check_folder_is_free
-            from schottky_bayes.workflow.study import READ_KEYS, SETTING_KEYS, load_study
+            from schottky_bayes.workflow.study import load_study
+            from schottky_bayes.workflow.study_keys import READ_KEYS, SETTING_KEYS
 
             formats = figure_formats(figures or (), report=not no_report)
             study = load_study(files, given(flags) | settings_given(flags))

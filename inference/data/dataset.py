@@ -1,6 +1,6 @@
 """Curves and data sets: what was measured, in V, A, F, ohm and K, with forward bias positive."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from typing import TypeAlias
 
@@ -49,6 +49,10 @@ class Curve:
     """Its place among the curves of its file, from 1, as `leave_out` counts them."""
     fault: str = field(default="", kw_only=True)
     """The code of a warning that makes every number from this curve unsound, or else empty."""
+    device: str = field(default="", kw_only=True)
+    """The name of the device that it was measured on, if that has one. User text, like `source`."""
+    variables: Mapping[str, float | str] = field(default_factory=dict, kw_only=True)
+    """That device's process variables, such as an annealing temperature or a metal."""
 
     def __post_init__(self) -> None:
         if self.left_out.size == 0:
@@ -90,7 +94,7 @@ class Curve:
 
 @dataclass(frozen=True, eq=False)
 class Dataset:
-    """Every curve measured on one contact, with what reading them assumed and noticed."""
+    """The curves of one contact or of several devices, with what reading them assumed."""
 
     curves: tuple[Curve, ...]
     notes: tuple[str, ...] = ()
@@ -113,6 +117,12 @@ class Dataset:
     def temperatures(self) -> list[float]:
         """The distinct known temperatures in K, coldest first."""
         return sorted({c.temperature for c in self.curves if c.temperature is not None})
+
+    @property
+    def devices(self) -> list[str]:
+        """The names of the devices, in the order given. It is empty unless there are several."""
+        names = list(dict.fromkeys(curve.device for curve in self.curves))
+        return names if len(names) > 1 else []
 
     @property
     def sees_transport(self) -> bool:

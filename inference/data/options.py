@@ -4,9 +4,10 @@ import codecs
 import math
 import numbers
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, fields
 
+from schottky_bayes.data.devices import checked_name, checked_variables
 from schottky_bayes.data.units import Unit, parse_quantity, parse_unit
 from schottky_bayes.errors import InputError, unknown_name
 from schottky_bayes.spelling import option
@@ -35,6 +36,9 @@ SWEEPS = ("up", "down")
 DELIMITERS = {"tab": "\t", "semicolon": ";", "bar": "|", "space": " ", "comma": ","}
 RULES = ("sign", "compliance", "repeats", "first-point", "cv", "copies", "unbinned")
 
+DEVICE_KEYS = ("device", "variables")
+"""The options that say whose curves a file holds. They have no flags."""
+_OF_A_DEVICE = re.compile(r"(?is)\s*(?:device|var\.([^=]*[^=\s]))\s*=\s*(\S.*?)\s*")
 HOTTEST = 1500.0
 _MAY_BE_NUMBERS = ("temperature", "area", "diameter", "frequency", "sheet", "leave_out")
 _SURELY_CELSIUS_TOO = 60.0
@@ -77,9 +81,17 @@ class ReadOptions:
     """One of "comma", "tab", "semicolon", "space" and "bar"."""
     decimal: str | None = None
     """The decimal mark, "." or ","."""
+    device: str | None = None
+    """The name of the device that the curves were measured on."""
+    variables: Mapping[str, float | str] | None = None
+    """The process variables of that device."""
 
     def __post_init__(self) -> None:
-        for field in fields(self):
+        if self.device is not None:
+            object.__setattr__(self, "device", checked_name(self.device, "The name of the device"))
+        if self.variables is not None:
+            object.__setattr__(self, "variables", checked_variables(self.variables))
+        for field in (field for field in fields(self) if field.name not in DEVICE_KEYS):
             value = getattr(self, field.name)
             numeric = field.name in _MAY_BE_NUMBERS
             is_number = isinstance(value, numbers.Real) and not isinstance(value, bool)
@@ -109,6 +121,14 @@ class ReadOptions:
         _ = self.kelvin, self.area_cm2, self.hertz, self.voltage_limits, self.line_limits
         _ = self.chosen_columns, self.chosen_units, self.rules_off, self.kelvin_limits
         _ = self.direction, self.curves_left_out
+        if self.device and "device" in self.device_columns:
+            raise InputError("The device is named both directly and by a column. Keep one.")
+        has_variables = self.variables or self.device_columns
+        if has_variables and not (self.device or "device" in self.device_columns):
+            raise InputError(
+                'Variables belong to a device. Name it too, as in device = "A" in study.toml, or '
+                f"with {option('columns', 'device=COLUMN')}."
+            )
 
     @property
     def kelvin(self) -> float | None:
@@ -176,7 +196,14 @@ class ReadOptions:
 
     @property
     def chosen_columns(self) -> list[tuple[str, str]]:
-        return assignments("columns", self.columns, "V=1,I=2")
+        items = [item for item in _items(self.columns) if not _OF_A_DEVICE.fullmatch(item)]
+        return assignments("columns", ",".join(items), "V=1,I=2")
+
+    @property
+    def device_columns(self) -> dict[str, str]:
+        """The columns that are chosen for "device" and for each "var.NAME"."""
+        found = filter(None, map(_OF_A_DEVICE.fullmatch, _items(self.columns)))
+        return {f"var.{own[1]}" if own[1] else "device": own[2] for own in found}
 
     @property
     def chosen_units(self) -> dict[str, Unit]:
@@ -254,10 +281,15 @@ def _interval(
     return low, high
 
 
+def _items(text: str | None) -> list[str]:
+    """A value may itself hold a comma."""
+    return re.split(r",(?=[^,=]*=)", text) if text else []
+
+
 def assignments(name: str, text: str | None, example: str) -> list[tuple[str, str]]:
     known = {quantity.lower(): quantity for quantity in QUANTITY_UNITS}
     pairs = []
-    for item in re.split(r",(?=[^,=]*=)", text) if text else ():
+    for item in _items(text):
         key, _, value = (part.strip() for part in item.partition("="))
         if not value:
             raise InputError(

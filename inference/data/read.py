@@ -1,8 +1,8 @@
 """Read measurements from files, folders, globs, DataFrames and arrays."""
 
 import os
-from collections.abc import Callable, Iterable, Iterator
-from dataclasses import fields
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from dataclasses import fields, replace
 from functools import wraps
 from pathlib import Path
 from typing import Any, ParamSpec
@@ -12,6 +12,7 @@ import numpy as np
 from schottky_bayes.data.cleaning import chosen_curves, temperature_range
 from schottky_bayes.data.cleaning.rules import clean, without_copies
 from schottky_bayes.data.dataset import Curve, Dataset
+from schottky_bayes.data.devices import check_devices
 from schottky_bayes.data.formats import files, frames
 from schottky_bayes.data.formats.found import Found
 from schottky_bayes.data.options import ReadOptions
@@ -56,6 +57,8 @@ def read(
     encoding: str | None = None,
     delimiter: str | None = None,
     decimal: str | None = None,
+    device: str | None = None,
+    variables: Mapping[str, float | str] | None = None,
 ) -> Dataset:
     """Read the curves measured on one contact.
 
@@ -75,7 +78,8 @@ def read(
             Either end may be empty.
         leave_out: The curves of each file not to use, by number from 1, such as `"2,5"`.
         columns: Which column holds which quantity, by name or by number from 1, such as
-            `"V=2,I=Reading,T=none"`.
+            `"V=2,I=Reading,T=none"`. In a table of several devices, `"device=Sample"` names
+            them, and `"var.anneal=Oven"` gives them a process variable.
         units: The units of columns, such as `"I=mA,T=C"`.
         sheet: The sheets of a workbook to read, by name or by number from 1, such as
             `"Run1,Run2"`. All are read by default.
@@ -88,6 +92,9 @@ def read(
         encoding: The text encoding, such as `"cp1251"`.
         delimiter: `"comma"`, `"tab"`, `"semicolon"`, `"space"` or `"bar"`.
         decimal: The decimal mark, `"."` or `","`.
+        device: The name of the device. Join the data sets of several devices with `+`.
+        variables: That device's process variables, as numbers or labels, such as
+            `{"anneal": 400, "metal": "Ni"}`.
 
     Returns:
         The curves in V, A, F and K, with forward bias positive. The data set's `notes` say what
@@ -125,6 +132,8 @@ def read(
         encoding=encoding,
         delimiter=delimiter,
         decimal=decimal,
+        device=device,
+        variables=variables,
     )
     return combine([(read_each(sources, options), options)])
 
@@ -174,6 +183,7 @@ def combine(groups: Iterable[tuple[Iterable[Dataset], ReadOptions]]) -> Dataset:
     curves = curves if keep_copies else without_copies(curves, remarks)
     if not curves:
         raise InputError(" ".join(["No points are left to fit.", *list(remarks.warnings)[-3:]]))
+    check_devices(curves)
     return Dataset(tuple(curves), tuple(remarks.notes), tuple(remarks.warnings))
 
 
@@ -183,6 +193,11 @@ def _cleaned(found: list[Found], options: ReadOptions, remarks: Remarks | None =
     with np.errstate(all="ignore"):
         curves = chosen_curves.numbered(files.curves_in(found, options, remarks), options)
         curves = clean(curves, options, remarks)
+    own = options.variables or {}
+    curves = [
+        replace(c, device=options.device or c.device, variables={**c.variables, **own})
+        for c in curves
+    ]
     return Dataset(tuple(curves), tuple(remarks.notes), tuple(remarks.warnings))
 
 

@@ -8,6 +8,7 @@ import numpy as np
 from schottky_bayes.arrays import Array
 from schottky_bayes.data.cleaning.floor import Floor, estimate_floor
 from schottky_bayes.data.dataset import FAULTS, Curve, Dataset, Kind
+from schottky_bayes.data.devices import of_device
 from schottky_bayes.data.units import frequency_in_words
 from schottky_bayes.findings import Finding, listed
 from schottky_bayes.measured import apparent, capacitance, merit
@@ -31,6 +32,14 @@ _SAME_DOPING = 0.05
 def measure(data: Dataset, known: Known) -> Measurements:
     """Curves without a temperature give nothing."""
     known.criteria.check_temperatures(data.temperatures)
+    if not data.devices:
+        return _of_one_device(data, known)
+    return Measurements.of_devices(
+        {name: _of_one_device(of_device(data, name), known) for name in data.devices}
+    )
+
+
+def _of_one_device(data: Dataset, known: Known) -> Measurements:
     with np.errstate(all="ignore"):
         found = [*_of_currents(data, known), *_of_capacitances(data, known)]
         dispersion = list(_dispersion(data))

@@ -1,6 +1,6 @@
 """The measured numbers that are shown first: the main ones, nearest to room temperature."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from schottky_bayes.findings import listed
 from schottky_bayes.measured.records import MEANINGS, Measurement, Measurements
@@ -17,6 +17,18 @@ class Overview:
 
 
 def overview(measured: Measurements) -> Overview:
+    if not measured.devices:
+        numbers, reasons, windows = _of_one_device(measured)
+        return Overview(numbers, [*reasons, *([f"Windows: {listed(windows)}."] if windows else [])])
+    each = {name: _of_one_device(measured.of_device(name)) for name in measured.devices}
+    return Overview(
+        [replace(n, place=replace(n.place, device=name)) for name in each for n in each[name][0]],
+        [f"{name}: {reason}" for name in each for reason in each[name][1]],
+    )
+
+
+def _of_one_device(measured: Measurements) -> tuple[list[Measurement], list[str], list[str]]:
+    """The numbers, the reasons for those that are missing, and the windows."""
     numbers: list[Measurement] = []
     reasons: dict[str, None] = {}
     windows: dict[str, None] = {}
@@ -44,4 +56,4 @@ def overview(measured: Measurements) -> Overview:
                     else "semilog line"
                 )
                 windows[f"{name} {window.low:.3g} to {window.high:.3g} V"] = None
-    return Overview(numbers, [*reasons, *([f"Windows: {listed(windows)}."] if windows else [])])
+    return numbers, list(reasons), list(windows)

@@ -1,9 +1,9 @@
 """What the measured numbers are read from, and what they are."""
 
 import math
-from collections.abc import Callable, Iterator, Mapping
-from dataclasses import dataclass, field
-from typing import TypeAlias
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from dataclasses import dataclass, field, replace
+from typing import TypeAlias, TypeVar
 
 from scipy.special import stdtrit
 
@@ -12,7 +12,7 @@ from schottky_bayes.data.dataset import Curve
 from schottky_bayes.estimate import Estimate
 from schottky_bayes.findings import Finding, listed
 from schottky_bayes.measured.criteria import Criteria
-from schottky_bayes.physics.constants import name_at
+from schottky_bayes.physics.constants import name_at, name_of
 
 Z_95 = 1.959964
 
@@ -70,10 +70,14 @@ class Place:
     temperature: float
     area: float | None = None
     """In cm2. It is set only on the later contacts of a data set that holds several sizes."""
+    device: str = ""
+    """It is set only in a data set of several devices."""
 
     def name(self, quantity: str) -> str:
         name = name_at(quantity, self.temperature)
-        return name if self.area is None else f"{name[:-1]},{self.area:.4g}cm2]"
+        return name_of(
+            name if self.area is None else f"{name[:-1]},{self.area:.4g}cm2]", self.device
+        )
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -131,6 +135,8 @@ class Measurements:
     missing: tuple[Missing, ...] = ()
     windows: tuple[Window, ...] = ()
     doubts: tuple[Finding, ...] = ()
+    devices: tuple[str, ...] = ()
+    """Their names, if there are several."""
 
     @property
     def numbers(self) -> dict[str, Measurement]:
@@ -144,7 +150,38 @@ class Measurements:
 
     def series(self, quantity: str) -> list[Measurement]:
         """One quantity of the first contact, coldest first."""
-        return [n for n in self.found if n.quantity == quantity and n.place.area is None]
+        first = self.of_device(self.devices[0]) if self.devices else self
+        return [n for n in first.found if n.quantity == quantity and n.place.area is None]
+
+    def of_device(self, name: str) -> "Measurements":
+        """What that device gives alone, without the doubts."""
+        return Measurements(
+            _moved(self.found, name, ""),
+            _moved(self.missing, name, ""),
+            _moved(self.windows, name, ""),
+        )
+
+    @classmethod
+    def of_devices(cls, each: Mapping[str, "Measurements"]) -> "Measurements":
+        return cls(
+            tuple(n for name, own in each.items() for n in _moved(own.found, "", name)),
+            tuple(m for name, own in each.items() for m in _moved(own.missing, "", name)),
+            tuple(w for name, own in each.items() for w in _moved(own.windows, "", name)),
+            tuple(
+                replace(doubt, statement=f"{name}: {doubt.statement}")
+                for name, own in each.items()
+                for doubt in own.doubts
+            ),
+            tuple(each),
+        )
+
+
+_Placed = TypeVar("_Placed", Measurement, Missing, Window)
+
+
+def _moved(records: Iterable[_Placed], device: str, to: str) -> tuple[_Placed, ...]:
+    own = (record for record in records if record.place.device == device)
+    return tuple(replace(record, place=replace(record.place, device=to)) for record in own)
 
 
 @dataclass(frozen=True, eq=False)

@@ -26,5 +26,22 @@ def nearest_room(temperatures: Iterable[float]) -> float:
     return min(temperatures, key=lambda temperature: abs(temperature - T_REFERENCE))
 
 
+def name_of(name: str, device: str) -> str:
+    """`phi_b[A]`, or `phi_apparent[300K,A]`. Without a device, the name stays as it is."""
+    if not device:
+        return name
+    return f"{name[:-1]},{device}]" if name.endswith("]") else f"{name}[{device}]"
+
+
+def split_device(name: str, devices: Iterable[str]) -> tuple[str, str]:
+    """The inverse of `name_of`."""
+    for device in sorted(devices, key=len, reverse=True):
+        if name.endswith(f",{device}]"):
+            return f"{name[: -len(device) - 2]}]", device
+        if name.endswith(f"[{device}]"):
+            return name[: -len(device) - 2], device
+    return name, ""
+
+
 def name_at(name: str, temperature: float) -> str:
     return f"{name}[{temperature:.10g}K]"

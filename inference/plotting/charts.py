@@ -6,8 +6,8 @@ users' text must pass through `escape.plot_label`.
 """
 
 import math
-from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, field
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from typing import Literal, TypeAlias
 
 import numpy as np
@@ -142,6 +142,17 @@ class Marginal:
     """(chains, draws); their decimal logarithm if `log`."""
     log: bool
     axis: Axis
+
+
+def named_by_device(each: Mapping[str, Sequence[ChartGroup]]) -> list[ChartGroup]:
+    """The groups of every device. A file's name has its number, since its name can be any text."""
+    return [
+        replace(group, name=f"{group.name}-{number}", title=f"{group.title}: {device}")
+        if device
+        else group
+        for number, (device, groups) in enumerate(each.items(), start=1)
+        for group in groups
+    ]
 
 
 def key_entry(mark: Mark, label: str, colour: str) -> Series:

@@ -7,11 +7,21 @@ import numpy as np
 
 from schottky_bayes.arrays import Array
 from schottky_bayes.data.dataset import Curve, Dataset, Kind
+from schottky_bayes.data.devices import of_device
 from schottky_bayes.measured.diode_line import DiodeLine
 from schottky_bayes.measured.measure import groups
 from schottky_bayes.measured.mott_schottky import inverse_square
 from schottky_bayes.measured.records import Measurements, Window
-from schottky_bayes.plotting.charts import Axis, Chart, ChartGroup, Panel, Series, key_entry, spaced
+from schottky_bayes.plotting.charts import (
+    Axis,
+    Chart,
+    ChartGroup,
+    Panel,
+    Series,
+    key_entry,
+    named_by_device,
+    spaced,
+)
 from schottky_bayes.plotting.classic_plots import PLOTS
 from schottky_bayes.plotting.colours import INK, LEFT_OUT, TemperatureColours
 
@@ -21,7 +31,13 @@ _PLOTS: dict[Kind, str] = {"iv": "semilog", "cv": "mott-schottky"}
 
 
 def measured_chart_groups(data: Dataset, measured: Measurements) -> list[ChartGroup]:
-    """One group, or none if no curve has a window."""
+    """One group, or none if no curve has a window. Several devices get one each."""
+    if measured.devices:
+        each = {
+            name: measured_chart_groups(of_device(data, name), measured.of_device(name))
+            for name in measured.devices
+        }
+        return named_by_device(each)
     charts = [
         _chart(data, kind, windows)
         for kind in _PLOTS

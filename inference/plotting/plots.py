@@ -18,21 +18,24 @@ from schottky_bayes.plotting import fit_charts, marginals, sample_plots, textboo
 from schottky_bayes.plotting.branch_charts import branch_chart_group
 from schottky_bayes.plotting.charts import ChartGroup, Marginal
 from schottky_bayes.plotting.classic_plots import titled_chart
+from schottky_bayes.plotting.device_charts import device_chart_groups
 from schottky_bayes.plotting.drawing import chart_figure, draw_chart
 from schottky_bayes.public import public
 from schottky_bayes.results.classic_result import ClassicResult
 from schottky_bayes.results.comparison import Comparison
-from schottky_bayes.results.fit_result import FitResult
+from schottky_bayes.results.fit_result import FitResult, device_fit
 from schottky_bayes.workflow import classical_pairs
 
-__all__ = ["branches", "chains", "classic", "corner", "fit", "priors", "residuals"]
+__all__ = ["branches", "chains", "classic", "corner", "devices", "fit", "priors", "residuals"]
 
 _Result = FitResult | Comparison
 _Axes = Axes | Sequence[Axes] | Array | None
 
 
 @public
-def fit(result: _Result, kind: Kind | None = None, *, ax: _Axes = None) -> Any:
+def fit(
+    result: _Result, kind: Kind | None = None, *, ax: _Axes = None, device: str | None = None
+) -> Any:
     """Draw the data with the model's predictive band, and the residuals beneath them.
 
     Args:
@@ -40,6 +43,7 @@ def fit(result: _Result, kind: Kind | None = None, *, ax: _Axes = None) -> Any:
         kind: The data to show: `"iv"`, `"cv"`, `"rac"`, `"is"` or `"n"`. The default is the first
             of these that was fitted.
         ax: One axes for the curves, or two for the curves and the residuals.
+        device: The name of the device, if the result is of several.
 
     Examples:
         >>> import schottky_bayes as sb
@@ -50,7 +54,8 @@ def fit(result: _Result, kind: Kind | None = None, *, ax: _Axes = None) -> Any:
         >>> curves.get_yscale()
         'log'
     """
-    chart_group = fit_charts.fit_chart_group(_fit(result), _kind(_fit(result), kind))
+    own = device_fit(_fit(result), device)
+    chart_group = fit_charts.fit_chart_group(own, _kind(own, kind))
     if ax is None:
         return _new(chart_group)
     draw_chart(chart_group.charts[0], _given(ax, 1, 2))
@@ -58,7 +63,7 @@ def fit(result: _Result, kind: Kind | None = None, *, ax: _Axes = None) -> Any:
 
 
 @public
-def branches(result: _Result) -> Any:
+def branches(result: _Result, *, device: str | None = None) -> Any:
     """Draw the report's I-V figure on a new figure, with a column for each branch.
 
     From the top, a column has the data with the model, the residuals, the paths under the total
@@ -66,6 +71,7 @@ def branches(result: _Result) -> Any:
 
     Args:
         result: What `sb.fit`, `sb.compare` or `sb.load` returned.
+        device: The name of the device, if the result is of several.
 
     Returns:
         The axes of the reverse branch from the top, and then those of the forward branch.
@@ -78,12 +84,15 @@ def branches(result: _Result) -> Any:
         >>> sb.plots.branches(result)[0].get_title("left")
         'Reverse'
     """
-    _kind(_fit(result), "iv")
-    return _new(branch_chart_group(_fit(result)))
+    own = device_fit(_fit(result), device)
+    _kind(own, "iv")
+    return _new(branch_chart_group(own))
 
 
 @public
-def classic(result: _Result | ClassicResult, name: str, *, ax: _Axes = None) -> Any:
+def classic(
+    result: _Result | ClassicResult, name: str, *, ax: _Axes = None, device: str | None = None
+) -> Any:
     """Draw one of the textbook plots. For a fit, the posterior lies over the classical points.
 
     Args:
@@ -93,6 +102,7 @@ def classic(result: _Result | ClassicResult, name: str, *, ax: _Axes = None) -> 
             `"interface-states"`, `"doping-profile"` or `"paths"`.
         ax: The axes to draw on. `"paths"` has a panel for the coldest curve and one for the
             warmest, and a single axes gets the coldest.
+        device: The name of the device, if a fit is of several.
 
     Examples:
         >>> import schottky_bayes as sb
@@ -107,17 +117,45 @@ def classic(result: _Result | ClassicResult, name: str, *, ax: _Axes = None) -> 
         return _draw(ChartGroup(name, "", "", [titled_chart(result.state, name)]), ax)
     if name not in textbook_charts.TEXTBOOK_PLOTS:
         raise unknown_name("plot", name, textbook_charts.TEXTBOOK_PLOTS)
-    found = classical_pairs.classical(_fit(result))
-    chart_groups = textbook_charts.textbook_chart_groups(_fit(result), found, [name])
+    own = device_fit(_fit(result), device)
+    found = classical_pairs.classical(own)
+    chart_groups = textbook_charts.textbook_chart_groups(own, found, [name])
     if not chart_groups:
         possible = [
-            chart_group.name
-            for chart_group in textbook_charts.textbook_chart_groups(_fit(result), found)
+            chart_group.name for chart_group in textbook_charts.textbook_chart_groups(own, found)
         ]
         raise InputError(
             f"These data give no {name} plot. They give: {', '.join(possible) or 'none of these'}."
         )
     return _draw(chart_groups[0], ax, fewest=1)
+
+
+@public
+def devices(result: _Result | ClassicResult, name: str = "devices", *, ax: _Axes = None) -> Any:
+    """Draw several devices together.
+
+    Args:
+        result: What `sb.fit`, `sb.analyse`, `sb.classic` or `sb.load` returned for several devices.
+        name: `"devices"` for their curves, `"trend"` for their numbers against the first variable
+            (`"trend-2"` for the second), or `"sizes"` for current, capacitance and resistance
+            against the size.
+        ax: One axes for each panel.
+
+    Examples:
+        >>> import schottky_bayes as sb
+        >>> table = {"V (V)": [0.1, 0.15, 0.2, 0.25], "I (uA)": [0.07, 0.44, 2.7, 17.0]}
+        >>> first = sb.read(table, temperature=300, device="A")
+        >>> second = sb.read(table, temperature=300, device="B", units="I=nA")
+        >>> sb.plots.devices(sb.classic(first + second)).get_yscale()
+        'log'
+    """
+    data = result.data if isinstance(result, ClassicResult) else _fit(result).data
+    if result._series is None:
+        raise InputError("This result is of one device. Name the devices when you read them.")
+    groups = {group.name: group for group in device_chart_groups(data, result._series)}
+    if name not in groups:
+        raise unknown_name("plot of these devices", name, groups)
+    return _draw(groups[name], ax)
 
 
 @public

@@ -38,9 +38,12 @@ def tex(unknown: Unknown, escape: Callable[[str], str], *, qualified: bool = Tru
     symbol = unknown.label if trusted else escape(unknown.parameter)
     if not qualified:
         return symbol
-    if unknown.temperature is not None:
-        return f"{symbol}, {unknown.temperature:g} K"
-    return symbol if unknown.area is None else f"{symbol}, {unknown.area:.3g} cm$^2$"
+    places = [
+        unknown.temperature and f"{unknown.temperature:g} K",
+        unknown.area and f"{unknown.area:.3g} cm$^2$",
+        escape(unknown.device),
+    ]
+    return ", ".join([symbol, *(place for place in places if isinstance(place, str) and place)])
 
 
 def tex_unit(unit: str, escape: Callable[[str], str]) -> str:

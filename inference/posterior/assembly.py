@@ -1,10 +1,15 @@
 """Give every parameter of a fit its value or its prior."""
 
 import math
+from collections.abc import Mapping
 from dataclasses import replace
 
 from schottky_bayes.data.dataset import Dataset
+from schottky_bayes.data.devices import of_device
 from schottky_bayes.errors import InputError
+from schottky_bayes.physics.component import SeriesElement
+from schottky_bayes.physics.contact import Contact
+from schottky_bayes.physics.registry import own_parameters
 from schottky_bayes.posterior.layout import Layout, Unknown
 from schottky_bayes.posterior.observations import UNKNOWN_AREA, reference_curve, stated_area
 from schottky_bayes.posterior.selection import transport_temperatures
@@ -12,16 +17,23 @@ from schottky_bayes.posterior.settings import Settings
 from schottky_bayes.priors import LogNormal, Parameter, Prior
 from schottky_bayes.priors.materials import MATERIALS
 from schottky_bayes.priors.parameters import COMMON, PER_AREA_UNITS
-from schottky_bayes.spelling import option
+from schottky_bayes.spelling import command, option
 
 
 def assemble(
-    parameters: list[Parameter], data: Dataset, settings: Settings
+    parameters: list[Parameter], contact: Contact, data: Dataset, settings: Settings
 ) -> tuple[Layout, list[str]]:
     """The layout of `parameters` (noise scales last), and notes on what was assumed."""
     assembler = _Assembler(data, settings)
+    devices = {name: _Assembler(of_device(data, name), settings) for name in data.devices}
+    separate = _per_device(parameters, contact, data, settings)
     for parameter in parameters:
-        assembler.add(parameter)
+        if parameter.name in separate:
+            assembler.add_for_each(parameter, devices)
+        else:
+            assembler.add(parameter)
+    if devices and assembler.reference_area == UNKNOWN_AREA and "area" not in separate:
+        assembler.notes.append("No area is stated, so all devices are taken to be of one size.")
     if all(unknown.is_noise for unknown in assembler.unknowns):
         raise InputError(
             f"Every parameter is fixed, so there is nothing to fit. Drop a {option('fix')}."
@@ -36,10 +48,36 @@ def assemble(
         and (COMMON[name].role == "material" or name == "doping")
     }
     fixed = spare | assembler.fixed
-    layout = Layout(
-        tuple(assembler.unknowns), fixed, assembler.reference_area, {q.name: q for q in parameters}
+    areas = {name: own.reference_area for name, own in devices.items()}
+    reference_area = next(iter(areas.values()), assembler.reference_area)
+    facts = {q.name: q for q in parameters}
+    layout = Layout(tuple(assembler.unknowns), fixed, reference_area, facts, areas)
+    return layout, list(dict.fromkeys(assembler.notes))
+
+
+def _per_device(
+    parameters: list[Parameter], contact: Contact, data: Dataset, settings: Settings
+) -> set[str]:
+    """The series elements, the strength of each path, the size and the meter's offset belong to a
+    device. The barrier, the material and the shapes of the paths are shared, unless they are named.
+    """
+    if not data.devices:
+        return set()
+    for name in settings.per_device:
+        if name in COMMON and COMMON[name].role in ("material", "noise"):
+            raise InputError(
+                f"{name} cannot be per-device. Drop it from {option('per_device')}, or fit the "
+                f"devices one by one with {command('batch')}."
+            )
+    in_series = (
+        c for c in contact.components if isinstance(c, SeriesElement) or c in contact.heaters
     )
-    return layout, assembler.notes
+    own = {q.name for part in in_series for q in own_parameters(part)}
+    own |= {name for path in contact.paths for name in path.parameter_names[:1]}
+    own |= {q.name for q in parameters if q.area_power}
+    own |= {curve.observable.offset for curve in data}
+    is_stated = "area" in settings.named or any(curve.area for curve in data)
+    return (own | {*settings.per_device, *["area"] * is_stated}) - set(settings.fix)
 
 
 def check_value(parameter: Parameter, value: float) -> float:
@@ -100,7 +138,8 @@ class _Assembler:
                 f"The data are per area, so area is 1 cm2 here. Drop area from {option('fix')} or "
                 f"{option('prior')}."
             )
-        if len({stated_area(c) for c in self._data if c.observable.sees_circuit}) > 1:
+        circuits = {stated_area(c) for c in self._data if c.observable.sees_circuit}
+        if len(circuits) > 1 and not self._data.devices:
             self.notes.append(
                 f"The I-V curves differ in area. Resistances refer to {self.reference_area:g} cm2 "
                 "and are assumed to scale inversely with area."
@@ -129,6 +168,17 @@ class _Assembler:
             unknown = self._unknown(parameter, *self._prior(parameter))
             temperatures = self._own_temperatures(parameter)
             self.unknowns += [replace(unknown, temperature=t) for t in temperatures] or [unknown]
+
+    def add_for_each(self, parameter: Parameter, devices: Mapping[str, "_Assembler"]) -> None:
+        """Give each device the unknowns of this parameter that it would have alone."""
+        before = len(self.unknowns)
+        for name, device in devices.items():
+            device.add(parameter)
+            self.unknowns += [replace(own, device=name) for own in device.unknowns]
+            self.notes += device.notes
+            device.unknowns.clear()
+        if len(self.unknowns) == before:
+            self.fixed[parameter.name] = device.fixed[parameter.name]
 
     def _span_of_faces(self) -> Prior | None:
         """The prior of the permittivity of a crystal that is not cubic, on an unknown face."""

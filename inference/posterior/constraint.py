@@ -9,6 +9,7 @@ from schottky_bayes.arrays import Array, Mask
 from schottky_bayes.errors import InputError
 from schottky_bayes.physics.contact import Contact
 from schottky_bayes.posterior.layout import Layout
+from schottky_bayes.posterior.observations import Setup
 from schottky_bayes.spelling import option
 
 _MASS_DRAWS = 2000
@@ -17,13 +18,13 @@ _MOST_ROUNDS = 10
 
 
 class Constraint:
-    """It must hold at every one of `temperatures`."""
+    """It must hold at every one of `setups`."""
 
-    def __init__(self, contact: Contact, layout: Layout, temperatures: tuple[float, ...]) -> None:
+    def __init__(self, contact: Contact, layout: Layout, setups: tuple[Setup, ...]) -> None:
         self._contact = contact
         self._layout = layout
-        self._temperatures = np.array(temperatures)
-        self._bind = layout.binder(layout.at_temperatures(self._temperatures))
+        at = layout.at_setups(setups)
+        self._temperatures, self._bind = at.temperature, layout.binder(at)
         self._binding = contact.is_constrained
 
     def allows(self, x: Array) -> Mask:

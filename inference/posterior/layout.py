@@ -1,16 +1,16 @@
 """The map from the sampler's vector to named parameter values at each point."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import TypeAlias
 
 import numpy as np
 
-from schottky_bayes.arrays import Array
+from schottky_bayes.arrays import Array, Mask
 from schottky_bayes.errors import InputError
-from schottky_bayes.physics.constants import name_at
-from schottky_bayes.posterior.observations import UNKNOWN_AREA, Conditions
+from schottky_bayes.physics.constants import name_at, name_of
+from schottky_bayes.posterior.observations import UNKNOWN_AREA, Conditions, Observations, Setup
 from schottky_bayes.priors import Parameter, Prior
 from schottky_bayes.priors.joint import JointMap
 
@@ -31,12 +31,25 @@ class Unknown:
     temperature: float | None = None
     area: float | None = None
     """The stated area, where the files state several."""
+    device: str = ""
+    """Like the two above, it limits the points at which this value holds."""
 
     @property
     def name(self) -> str:
-        if self.temperature is not None:
-            return name_at(self.parameter, self.temperature)
-        return self.parameter if self.area is None else f"{self.parameter}[{self.area:.6g}]"
+        name = self.parameter if self.area is None else f"{self.parameter}[{self.area:.6g}]"
+        name = name if self.temperature is None else name_at(self.parameter, self.temperature)
+        return name_of(name, self.device)
+
+    @property
+    def is_shared(self) -> bool:
+        return self.temperature is None and self.area is None and not self.device
+
+    def holds_at(self, at: Conditions | Observations) -> Mask:
+        found = np.ones(at.voltage.size, dtype=bool)
+        for condition in ("temperature", "area", "device"):
+            if own := getattr(self, condition):
+                found &= getattr(at, condition) == own
+        return found
 
     @property
     def is_noise(self) -> bool:
@@ -53,6 +66,8 @@ class Layout:
     """The stated area to which resistances refer; other contacts scale with their area."""
     facts: Mapping[str, Parameter] = field(default_factory=dict)
     """The definitions of the parameters. A loaded result lacks those of unknown components."""
+    devices: Mapping[str, float] = field(default_factory=dict)
+    """The reference area of each device, if there are several."""
 
     @cached_property
     def names(self) -> list[str]:
@@ -72,6 +87,26 @@ class Layout:
 
     def __contains__(self, parameter: str) -> bool:
         return parameter in self.columns or parameter in self.fixed
+
+    def of_device(self, name: str) -> tuple["Layout", Array]:
+        """The layout that one device would have alone, and the columns that it takes from this."""
+        if name not in self._of_devices:
+            columns = [i for i, own in enumerate(self.unknowns) if own.device in ("", name)]
+            unknowns = tuple(replace(self.unknowns[i], device="") for i in columns)
+            lacks_area = "area" in self.columns and all(u.parameter != "area" for u in unknowns)
+            fixed = {**self.fixed, **({"area": 1.0} if lacks_area else {})}
+            own = Layout(unknowns, fixed, self.devices[name], self.facts)
+            self._of_devices[name] = own, np.array(columns)
+        return self._of_devices[name]
+
+    @cached_property
+    def _of_devices(self) -> dict[str, tuple["Layout", Array]]:
+        return {}
+
+    @property
+    def per_device(self) -> list[str]:
+        """The parameters of which each device has its own."""
+        return list(dict.fromkeys(own.parameter for own in self.unknowns if own.device))
 
     def with_priors(self, priors: list[Prior]) -> "Layout":
         unknowns = (
@@ -118,45 +153,58 @@ class Layout:
 
     def at_temperatures(self, temperatures: Array) -> Conditions:
         """Zero bias on the reference contact at each temperature."""
-        zeros = np.zeros(len(temperatures))
-        area = zeros + self.reference_area
-        return Conditions("is", zeros, np.asarray(temperatures, float), area, zeros, zeros, zeros)
+        first = next(iter(self.devices), "")
+        return self.at_setups([Setup(first, kelvin) for kelvin in temperatures])
 
-    def _columns_at(self, parameter: str, conditions: Conditions) -> Array:
+    def at_setups(self, setups: Sequence[Setup]) -> Conditions:
+        zeros = np.zeros(len(setups))
+        devices = np.array([setup.device for setup in setups])
+        temperatures = np.array([setup.temperature for setup in setups], dtype=float)
+        area = self._reference_areas(devices)
+        return Conditions("is", zeros, temperatures, area, zeros, zeros, zeros, devices)
+
+    def _reference_areas(self, devices: Array) -> Array:
+        areas = np.full(len(devices), self.reference_area)
+        for name, area in self.devices.items():
+            areas[devices == name] = area
+        return areas
+
+    def _columns_at(self, parameter: str, at: Conditions) -> Array:
         """The column that holds the parameter at each point, or -1 where none does."""
-        columns = np.array(self.columns[parameter])
-        unknowns = [self.unknowns[column] for column in columns]
-        by_temperature = unknowns[0].temperature is not None
-        if not by_temperature and unknowns[0].area is None:
-            return columns
-        keys = np.array([unknown.temperature or unknown.area for unknown in unknowns])
-        wanted = conditions.temperature if by_temperature else conditions.area
-        found = np.searchsorted(keys, wanted).clip(max=len(keys) - 1)
-        picked = np.where(keys[found] == wanted, columns[found], -1)
-        return np.asarray(picked[:1] if np.all(picked == picked[0]) else picked)
+        columns = self.columns[parameter]
+        if self.unknowns[columns[0]].is_shared:
+            return np.array(columns)
+        starts = at.run_starts
+        firsts, picked = at.only(starts), np.full(len(starts), -1)
+        for column in columns:
+            picked[self.unknowns[column].holds_at(firsts)] = column
+        if np.all(picked == picked[0]):
+            return picked[:1]
+        return np.repeat(picked, np.diff(starts, append=at.voltage.size))
 
     def _stand_in(self, parameter: str) -> float:
         """The value at a temperature or an area that has no unknown of its own."""
         unknowns = [self.unknowns[column] for column in self.columns[parameter]]
         facts = self.facts.get(parameter)
-        if unknowns[0].area is not None:
+        if parameter == "area" and unknowns[0].temperature is None:
             return 1.0  # the curves are densities
         if facts is not None and facts.per_temperature and facts.absent is not None:
             return facts.absent
         raise InputError(
             f"{parameter} was fitted separately at "
-            f"{', '.join(f'{unknown.temperature:g}' for unknown in unknowns)} K, and has no value "
-            "elsewhere. Ask for one of those, or fit again with it shared."
+            f"{', '.join(dict.fromkeys(f'{own.temperature or 0:g}' for own in unknowns))} K, and "
+            "has no value elsewhere. Ask for one of those, or fit again with it shared."
         )
 
     def _factors(self, conditions: Conditions) -> dict[str, Array]:
         factors = {}
-        if self.reference_area != UNKNOWN_AREA and np.any(conditions.area != self.reference_area):
-            ratio = conditions.area / self.reference_area
+        reference = self._reference_areas(conditions.device)
+        if self.reference_area != UNKNOWN_AREA and np.any(conditions.area != reference):
+            ratio = conditions.area / reference
             powers = {name: q.area_power for name, q in self.facts.items() if name in self}
             factors = {name: ratio**power for name, power in powers.items() if power}
         if "i_offset" in self and np.ptp(conditions.per_area):
-            factors["i_offset"] = 1.0 * (conditions.area == self.reference_area)
+            factors["i_offset"] = 1.0 * (conditions.area == reference)
         if "c_stray" in self and conditions.per_area.any():
             factors["c_stray"] = 1 - conditions.per_area
         return factors

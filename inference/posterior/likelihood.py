@@ -53,6 +53,12 @@ class Posterior:
     def subset(self, index: Array) -> "Posterior":
         return self.on(self.observations[index], self.noise[index])
 
+    def of_device(self, name: str) -> tuple["Posterior", Array]:
+        """The posterior of one device's points alone, and the coordinates that it has."""
+        layout, columns = self.layout.of_device(name)
+        own = self.subset(np.flatnonzero(self.observations.device == name))
+        return replace(own, layout=layout), columns
+
     @cached_property
     def gaussian(self) -> Gaussian:
         return Gaussian(self.observations, self.noise, self.common)
@@ -112,19 +118,33 @@ class Posterior:
         """
         columns = np.arange(self.layout.physical) if columns is None else columns
         x, moved = self.layout.constrained(np.array([u, u + _STEP]))
+        # The unknowns of one parameter hold at different points, so one step serves them all.
+        parameters, group = np.unique(self._parameter_of[columns], return_inverse=True)
         near, slopes = self._near(like), []
-        for own in np.array_split(
-            columns, 1 + len(columns) * len(self.observations) // _MOST_AT_ONCE
-        ):
+        count = 1 + len(parameters) * len(self.observations) // _MOST_AT_ONCE
+        for own in np.array_split(np.arange(len(parameters)), count):
             rows = np.tile(x, (len(own) + 1, 1))
-            rows[np.arange(len(own)), own] = moved[own]
+            rows[:-1] = np.where(parameters[own, None] == self._parameter_of, moved, x)
             predicted = self.scaled_prediction(rows, near=near, beside_last=True)
             with np.errstate(all="ignore"):
                 slopes.append((predicted[:-1] - predicted[-1]) / _STEP)
-        joined = np.concatenate(slopes)
-        return self.observations.scaled - predicted[-1], np.where(
-            np.abs(joined) < 1e30, joined, 0.0
-        )
+        joined = np.concatenate(slopes)[group]
+        sound = np.abs(joined) < 1e30
+        for row, column in enumerate(columns.tolist()):
+            if column in self._reach:
+                sound[row] &= self._reach[column]
+        return self.observations.scaled - predicted[-1], np.where(sound, joined, 0.0)
+
+    @cached_property
+    def _parameter_of(self) -> Array:
+        """For each unknown, the first column of its parameter."""
+        return np.array([self.layout.columns[own.parameter][0] for own in self.layout.unknowns])
+
+    @cached_property
+    def _reach(self) -> dict[int, Mask]:
+        """The points at which each unknown holds, unless that is all of them."""
+        unknowns = enumerate(self.layout.unknowns)
+        return {i: own.holds_at(self.observations) for i, own in unknowns if not own.is_shared}
 
     def quadratic(self, u: Array) -> tuple[Array, Array]:
         """The gradient of the log density, and Gauss and Newton's estimate of minus its Hessian.
@@ -191,8 +211,7 @@ class Posterior:
 
     @cached_property
     def _constraint(self) -> Constraint:
-        temperatures = tuple(np.unique(self.observations.temperature).tolist())
-        return shared_constraint(self.contact, self.layout, temperatures)
+        return shared_constraint(self.contact, self.layout, tuple(self.observations.setups))
 
     def allowed(self, x: Array) -> Mask:
         return self._constraint.allows(x)

@@ -123,7 +123,7 @@ class CommonErrors:
 class Gaussian:
     """The density of residuals (walkers, points) given noise scales (walkers, branches).
 
-    A thermometer error moves all points at one temperature along `thermal`. It is a rank-one term
+    A thermometer error moves all points of one setup along `thermal`. It is a rank-one term
     in their covariance, and is integrated out with the Sherman-Morrison identity.
     """
 
@@ -132,7 +132,7 @@ class Gaussian:
     ) -> None:
         self._noise, self._common = noise, common
         self.branch = np.unique(observations.branch, return_inverse=True)[1]
-        self._group = np.unique(observations.temperature, return_inverse=True)[1]
+        self._group = observations.setup
         self._stated_variance = (observations.uncertainty * observations.slope) ** 2
         # Within a cell the variance is one number: a segment, or a point with its own uncertainty.
         starts = np.array([span.start for span in observations.segments])
@@ -182,7 +182,7 @@ class Gaussian:
         return np.asarray(self._at_points(errors[..., self._cell_group]) * self._noise.thermal)
 
     def thermometer_errors(self, residuals: Array, scales: Array) -> Array:
-        """The most probable error at each temperature, in standard deviations."""
+        """The most probable error of each setup, in standard deviations."""
         precision = self._precision(scales)
         return np.asarray(self._pull(residuals, precision) / self._stiffness(precision))
 
@@ -232,5 +232,5 @@ class Gaussian:
         )
 
     def thermometer_patterns(self) -> Array:
-        """For each temperature, a row that is `thermal` at its points and zero elsewhere."""
+        """For each setup, a row that is `thermal` at its points and zero elsewhere."""
         return np.asarray((np.unique(self._group)[:, None] == self._group) * self._noise.thermal)

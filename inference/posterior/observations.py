@@ -4,7 +4,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass, fields, replace
 from functools import cached_property
 from itertools import pairwise
-from typing import Self
+from typing import NamedTuple, Self
 
 import numpy as np
 
@@ -18,6 +18,11 @@ UNKNOWN_AREA = 0.0
 NOT_DESCRIBED = "no contact describes it"
 """Why a fit may leave out points that the reader kept."""
 _OBSERVABLES, _BRANCHES = list(OBSERVABLES.values()), list(BRANCHES.values())
+
+
+class Setup(NamedTuple):
+    device: str
+    temperature: float
 
 
 def stated_area(curve: Curve) -> float:
@@ -47,6 +52,7 @@ class Conditions:
     per_area: Array
     frequency: Array
     conductance: Array
+    device: Array
 
     @classmethod
     def of(cls, curve: Curve) -> "Conditions":
@@ -61,11 +67,18 @@ class Conditions:
             ones * curve.per_area,
             ones * ((curve.frequency or 0.0) if known else 0.0),
             np.zeros_like(ones) if curve.conductance is None else curve.conductance,
+            np.full(curve.voltage.size, curve.device),
         )
 
     @property
     def observable(self) -> Observable:
         return OBSERVABLES[self.kind]
+
+    @cached_property
+    def run_starts(self) -> Array:
+        """The first point of each run on one contact at one temperature."""
+        changes = [own[1:] != own[:-1] for own in (self.temperature, self.area, self.device)]
+        return np.flatnonzero(np.r_[True, np.any(changes, axis=0)])
 
     def only(self, index: Array) -> "Conditions":
         return Conditions(self.kind, *(getattr(self, name)[index] for name in _CONDITIONS))
@@ -93,6 +106,7 @@ class Observations:
     per_area: Array
     frequency: Array
     conductance: Array
+    device: Array
 
     @classmethod
     def of(cls, data: Dataset, floors: list[float]) -> "Observations":
@@ -153,6 +167,23 @@ class Observations:
         return [_BRANCHES[index].name for index in np.unique(self.branch)]
 
     @cached_property
+    def setups(self) -> list[Setup]:
+        """Each device at each of its temperatures. Each has its own thermometer error."""
+        return sorted({self._setup_at(span.start) for span in self.segments})
+
+    @cached_property
+    def setup(self) -> Array:
+        """For each point, its place in `setups`."""
+        places = {own: place for place, own in enumerate(self.setups)}
+        return np.repeat(
+            [places[self._setup_at(span.start)] for span in self.segments],
+            [span.stop - span.start for span in self.segments],
+        )
+
+    def _setup_at(self, index: int) -> Setup:
+        return Setup(str(self.device[index]), float(self.temperature[index]))
+
+    @cached_property
     def near_room(self) -> float:
         """The temperature that lies nearest to 300 K, at which results are quoted."""
         return nearest_room(np.unique(self.temperature).tolist())
@@ -190,7 +221,7 @@ class Observations:
         return np.asarray(np.concatenate(picks).round().astype(int))
 
 
-_CONDITIONS = ("voltage", "temperature", "area", "per_area", "frequency", "conductance")
+_CONDITIONS = ("voltage", "temperature", "area", "per_area", "frequency", "conductance", "device")
 
 
 def _runs(labels: Array) -> list[slice]:

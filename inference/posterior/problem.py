@@ -7,6 +7,7 @@ import numpy as np
 from schottky_bayes.arrays import Array
 from schottky_bayes.data.cleaning.floor import Floor, estimate_floor
 from schottky_bayes.data.dataset import Dataset
+from schottky_bayes.data.devices import of_device
 from schottky_bayes.errors import InputError
 from schottky_bayes.observables.current import CURRENT
 from schottky_bayes.physics.assembling import catalogue
@@ -22,6 +23,7 @@ from schottky_bayes.priors.materials import MATERIALS
 from schottky_bayes.priors.parameters import CONSTANTS
 from schottky_bayes.spelling import command, option
 
+MOST_DEVICES = 16
 _FEWEST_POINTS = 4
 # An offset below this share of the smallest reading changes nothing.
 _NEGLIGIBLE_OFFSET = 0.005
@@ -64,6 +66,21 @@ class Problem:
             lenient=True,
         )
 
+    def of_device(self, name: str) -> tuple["Problem", Array]:
+        """One device's share of the problem, and the coordinates that it has."""
+        posterior, columns = self.posterior.of_device(name)
+        floors = (
+            f for curve, f in zip(self.data, self.floors, strict=True) if curve.device == name
+        )
+        data = of_device(self.data, name)
+        return replace(self, data=data, floors=tuple(floors), posterior=posterior), columns
+
+    def each_device(self) -> dict[str, tuple["Problem", Array]]:
+        """`of_device` for every device. A lone contact has the name ""."""
+        layout = self.posterior.layout
+        each = {name: self.of_device(name) for name in layout.devices}
+        return each or {"": (self, np.arange(len(layout.unknowns)))}
+
     def with_data(self, data: Dataset) -> "Problem":
         """The problem on the same curves, with more of their points left out."""
         points, contact = Observations.of(data, list(self.floors)), self.posterior.contact
@@ -81,6 +98,7 @@ class Problem:
 def usable(data: Dataset) -> Dataset:
     """The curves that have points to fit, or an error if no model could be fitted to them."""
     _check_temperatures(data)
+    _check_count_of_devices(data)
     data = fittable(data)
     _check_points(sum(int(np.sum(curve.kept)) for curve in data), data, 0)
     return replace(data, curves=tuple(curve for curve in data if curve.kept.any()))
@@ -135,7 +153,7 @@ def _problem(
         names.append("i_offset")
         stated = replace(settings, prior={**settings.prior, "i_offset": offset})
     names += [f"noise_{branch}" for branch in observations.branches]
-    layout, assumed = assemble([known[name] for name in names], used, stated)
+    layout, assumed = assemble([known[name] for name in names], contact, used, stated)
     from_data = (s for s in layout.unknowns[: layout.physical] if s.parameter not in CONSTANTS)
     _check_points(len(observations), data, sum(not unknown.stated for unknown in from_data))
     caution = MATERIALS[settings.material].caution if settings.material else ""
@@ -155,6 +173,15 @@ def _offset_prior(data: Dataset, meter: list[Floor]) -> Prior | None:
     size = max((max(3 * found.noise, 2 * abs(found.offset)) for _, found in own), default=0.0)
     smallest = min((np.abs(curve.value[curve.kept]).min() for curve, _ in own), default=0.0)
     return Normal(0, float(f"{size:.1e}")) if size > _NEGLIGIBLE_OFFSET * smallest else None
+
+
+def _check_count_of_devices(data: Dataset) -> None:
+    if len(data.devices) > MOST_DEVICES:
+        raise InputError(
+            f"These are {len(data.devices)} devices, and one fit can hold {MOST_DEVICES}. Use "
+            f"{command('batch')}, which fits any number one by one and gives the same differences "
+            f"and trends. Or choose some with {option('only_devices')}."
+        )
 
 
 def _check_temperatures(data: Dataset) -> None:

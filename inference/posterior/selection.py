@@ -60,7 +60,12 @@ def select(contact: Contact, data: Dataset, settings: Settings) -> Selection:
     known = catalogue(contact)
     names.sort(key=lambda name: (known[name].is_constant, known[name].nuisance))
     harmless = {*names, *CONSTANTS, *NOISE_SCALES}
-    return Selection(contact, tuple(names), tuple(sorted(named - harmless)), tuple(notes))
+    return Selection(
+        contact,
+        tuple(names),
+        tuple(sorted({*named, *settings.per_device} - harmless)),
+        tuple(notes),
+    )
 
 
 def _doubtful_constants(contact: Contact, settings: Settings, notes: list[str]) -> list[str]:
@@ -77,7 +82,7 @@ def _doubtful_constants(contact: Contact, settings: Settings, notes: list[str]) 
 
 def check_names(contacts: Iterable[Contact], settings: Settings) -> None:
     known = {name: None for contact in contacts for name in catalogue(contact)}
-    for name in sorted(settings.named):
+    for name in sorted({*settings.named, *settings.per_device}):
         if name not in known:
             raise unknown_name("parameter", name, known)
 

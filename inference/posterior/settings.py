@@ -18,7 +18,7 @@ from schottky_bayes.priors.parameters import COMMON
 from schottky_bayes.spelling import option
 
 NOISE_MODELS = ("shared", "correlated", "independent")
-CHOICES = ("model", "models", "search", "require", "forbid")
+CHOICES = ("model", "models", "search", "require", "forbid", "only_devices")
 """The keys that say what to fit, and not how."""
 _PRIOR_FORMS = (Normal, LogNormal, Uniform, LogUniform)
 
@@ -39,6 +39,7 @@ class Settings:
     ess: int = 1000
     max_evaluations: int = 400_000
     criteria: Mapping[str, Any] = field(default_factory=dict)
+    per_device: tuple[str, ...] = ()
 
     @classmethod
     def from_mapping(cls, given: Mapping[str, Any]) -> "Settings":
@@ -60,6 +61,8 @@ class Settings:
             if name in settings.prior or name in settings.per_temperature:
                 other = "a prior" if name in settings.prior else "per-temperature"
                 raise InputError(f"{name!r} is both fixed and {other}. Drop one of the two.")
+            if name in settings.per_device:
+                raise InputError(f"{name!r} is both fixed and per-device. Drop one of the two.")
         if settings.doping and "doping" in {*settings.fix, *settings.prior}:
             raise InputError(
                 f"The doping is given twice. Use one of {option('doping')}, {option('fix')} and "
@@ -73,6 +76,7 @@ class Settings:
         plain["fix"] = {n: v if math.isfinite(v) else str(v) for n, v in self.fix.items()}
         plain["prior"] = {name: str(prior) for name, prior in self.prior.items()}
         plain["per_temperature"] = list(self.per_temperature)
+        plain["per_device"] = list(self.per_device) or None
         plain["criteria"] = dict(self.criteria) or None
         return {key: value for key, value in plain.items() if value is not None}
 
@@ -88,6 +92,7 @@ class Settings:
             fix={name: value for name, value in self.fix.items() if name not in names},
             prior={name: prior for name, prior in self.prior.items() if name not in names},
             per_temperature=tuple(name for name in self.per_temperature if name not in names),
+            per_device=tuple(name for name in self.per_device if name not in names),
         )
 
     def constants(self) -> dict[str, float]:
@@ -215,6 +220,7 @@ _CONVERTERS: dict[str, Any] = {
     "prior": _priors,
     "criteria": _criteria,
     "per_temperature": lambda value: names(value, option("per_temperature")),
+    "per_device": lambda value: names(value, option("per_device")),
     "noise": _noise,
     "thermometer": lambda value: bounded(value, option("thermometer"), 0, 20, " K"),
     "floor": lambda value: bounded(value, option("floor"), 1e-30, 1e3, " (in the current's unit)"),

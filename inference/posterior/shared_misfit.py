@@ -4,9 +4,11 @@ It is a Gaussian process. It has no say in the fit, which so stays on the readin
 to the parameters afterwards. The manual's page on the misfit gives the equations.
 """
 
+import math
 from collections.abc import Mapping
 from dataclasses import replace
 from functools import cache
+from itertools import product
 
 import numpy as np
 
@@ -47,17 +49,24 @@ def shapes(posterior: Posterior, u: Array, sizes: Mapping[str, float]) -> Array:
     """Rows `f` over the points; the misfit is their sum with standard normal coefficients.
 
     `sizes` gives its rms on each branch. It runs half along V and half along the curves at `u`.
+    Several devices share half of its variance, and each has the other half to itself.
     """
     data = posterior.observations
     curves = posterior.scaled_prediction(posterior.layout.constrained(u)[None])[0]
     curves = np.where(np.isfinite(curves), curves, data.scaled)
     rows = [np.empty((0, len(data)))]
-    for branch, size in sizes.items():
-        if (own := data.branch == BRANCH_CODES[branch]).any():
+    sharing = [
+        np.ones(len(data), dtype=bool),
+        *(data.device == d for d in posterior.layout.devices),
+    ]
+    share = math.sqrt(0.5) if posterior.layout.devices else 1.0
+    for (branch, size), points in product(sizes.items(), sharing):
+        if (own := points & (data.branch == BRANCH_CODES[branch])).any():
             bends = np.vstack([_along(a[own], LENGTH, _TERMS) for a in (data.voltage, curves)])
             trends = _along(data.temperature[own], THERMAL_LENGTH, _THERMAL_TERMS)
             rows.append(np.zeros((len(bends) * len(trends), len(data))))
-            rows[-1][:, own] = size / np.sqrt(2) * (bends[:, None] * trends).reshape(-1, own.sum())
+            terms = (bends[:, None] * trends).reshape(-1, own.sum())
+            rows[-1][:, own] = share * size / np.sqrt(2) * terms
     return np.vstack(rows)
 
 

@@ -6,11 +6,14 @@ import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from enum import IntEnum, auto
+from itertools import accumulate
 
 from rich.cells import cell_len, set_cell_size
 from rich.console import Console
 from rich.text import Text
 
+from schottky_bayes.devices import wording
+from schottky_bayes.devices.series import DeviceSeries
 from schottky_bayes.escape import printable
 from schottky_bayes.estimate import quoted
 from schottky_bayes.findings import Finding
@@ -18,6 +21,7 @@ from schottky_bayes.measured.overview import overview
 from schottky_bayes.measured.records import Measurements
 from schottky_bayes.report import tables
 from schottky_bayes.report.console import new_console
+from schottky_bayes.report.device_tables import measured_by_device
 from schottky_bayes.results.answer import Answer, KeyNumber
 from schottky_bayes.results.comparison import Comparison, best_fit
 from schottky_bayes.results.fit_result import FitResult
@@ -82,6 +86,7 @@ def _measured_lines(measured: Measurements) -> list[Text]:
     if not (first.numbers or first.remarks):
         return []
     rows = [part.lines[0] for part in _numbers([KeyNumber.measured(n) for n in first.numbers])]
+    rows = _aligned(*measured_by_device(measured)) if measured.devices and rows else rows
     remarks = [line for remark in first.remarks for line in _wrapped(remark)]
     lines = _shortened([*rows, *remarks], _MOST_MEASURED_LINES - 2)
     heading = Text("Measured from the curves, with 95 % intervals", style="bold")
@@ -113,7 +118,9 @@ def _parts(result: FitResult | Comparison, answer: Answer) -> Iterator[_Part]:
     yield _SPACE
     if isinstance(result, Comparison) and not result.search:
         yield from _ranking(result)
-    if answer.leaders:
+    if answer.series:
+        yield from _devices(answer.series)
+    if answer.leaders and not answer.series:
         yield _heading("What carries the current")
         for place, line in enumerate(answer.leaders):
             yield _Part(_wrapped(line, "  ", "    "), int(place < _SURE_LEADERS), _Rank.ANSWER)
@@ -143,6 +150,29 @@ def _parts(result: FitResult | Comparison, answer: Answer) -> Iterator[_Part]:
     more = len(answer.warnings) - _MOST_WARNINGS
     rest = f"{more} more warning{'s' * (more > 1)} and all" if more > 0 else "All"
     yield _Part([f"{rest} the details are in the report, or shown by --verbose."], 1, _Rank.DETAIL)
+
+
+def _devices(series: DeviceSeries) -> Iterator[_Part]:
+    yield _Part(_wrapped(wording.verdict(series), hanging=""), 2, _Rank.OPENING, "bold")
+    for quantity in series.main[:1]:
+        yield _Part(_wrapped(f"{wording.title(quantity)}, with 95 % intervals"), 1, _Rank.OPENING)
+        rows = [[*row[:3], f"change {row[3]}"] for row in wording.rows(quantity)]
+        yield _Part(
+            [f"  {line}" for line in _aligned(rows[0], rows[1:], COLUMNS - 2)], 3, _Rank.WARNING
+        )
+    for sentence in wording.sentences(series):
+        yield _Part(_wrapped(sentence), 1, _Rank.WARNING)
+    yield _SPACE
+
+
+def _aligned(
+    first: Sequence[str], rows: Sequence[Sequence[str]], width: int = COLUMNS
+) -> list[str]:
+    """A table, without the columns for which there is no room."""
+    table = [[_cropped(row[0], _WIDEST_NAME), *row[1:]] for row in (first, *rows)]
+    widths = [max(map(cell_len, column)) + 2 for column in zip(*table, strict=True)]
+    count = sum(end <= width + 2 for end in accumulate(widths))
+    return ["".join(map(set_cell_size, row[:count], widths)).rstrip() for row in table]
 
 
 def _heading(text: str) -> _Part:

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from schottky_bayes.atomic import replacing_together, write_text
+from schottky_bayes.devices.numbers import differences_csv
 from schottky_bayes.errors import InputError
 from schottky_bayes.escape import printable
 from schottky_bayes.plotting.classic_plots import PLOTS, titled_chart
@@ -18,6 +19,7 @@ from schottky_bayes.spelling import option
 _TABLE = "classic.csv"
 _NOTES = "classic-notes.txt"
 _MEASURED, _WINDOWS = "classic-measured.csv", "classic-measured.png"
+_DIFFERENCES = "classic-differences.csv"
 
 
 def _plot_file(name: str) -> str:
@@ -25,7 +27,7 @@ def _plot_file(name: str) -> str:
 
 
 def _earlier(folder: Path) -> list[Path]:
-    names = [_TABLE, _NOTES, _MEASURED, _WINDOWS, *map(_plot_file, PLOTS)]
+    names = [_TABLE, _NOTES, _MEASURED, _DIFFERENCES, _WINDOWS, *map(_plot_file, PLOTS)]
     return [folder / name for name in names if (folder / name).exists()]
 
 
@@ -52,7 +54,9 @@ def write_classic(result: ClassicResult, folder: Path) -> list[Path]:
         write_text(stage / _TABLE, classic_csv(result.state))
         write_text(stage / _NOTES, "".join(f"{printable(note)}\n" for note in result.remarks))
         write_text(stage / _MEASURED, measured_csv(result.state.measured))
-        for group in measured_chart_groups(result.data, result.state.measured):
+        if series := result._series:
+            write_text(stage / _DIFFERENCES, differences_csv(series))
+        for group in measured_chart_groups(result.data, result.state.measured)[:1]:
             save_figure(chart_figure(group.charts, group.columns)[0], stage / _WINDOWS, dpi=220)
         for name in result.plots:
             figure, _ = chart_figure([titled_chart(result.state, name)])

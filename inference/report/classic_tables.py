@@ -6,6 +6,7 @@ from schottky_bayes.classical.notation import concise
 from schottky_bayes.classical.records import COLUMNS, UNITS, ClassicalValue
 from schottky_bayes.escape import to_csv
 from schottky_bayes.report.console import new_console, print_table, say, say_remarks
+from schottky_bayes.report.device_tables import show_series
 from schottky_bayes.report.measured_tables import show_measured
 from schottky_bayes.results.classic_result import ClassicResult
 
@@ -16,6 +17,7 @@ def show_classic(result: ClassicResult) -> None:
     """Print a table for each method, with a row for each curve, and then the remarks."""
     console = new_console()
     show_measured(console, result.state.measured)
+    show_series(console, result._series)
     for method, title in METHODS.items():
         if rows := result.state.select(method):
             print_table(console, title, *_table(rows))

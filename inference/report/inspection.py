@@ -99,6 +99,7 @@ def _cells(curve: Curve, floor: Floor) -> dict[str, str]:
     used = curve.kept if curve.kept.any() else ~curve.kept
     return {
         "no.": str(curve.number or ""),
+        "device": curve.device,
         "curve": OBSERVABLES[curve.kind].title,
         "T (K)": shown(curve.temperature, 6) or "unknown",
         "area (cm2)": shown(curve.area) or ("per cm2" if curve.per_area else "unknown"),

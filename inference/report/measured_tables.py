@@ -16,7 +16,7 @@ HEADERS = ("quantity", "value", "95 % interval", "unit", "meaning and criterion"
 FILE = "measured.csv"
 _COLUMNS = (
     *("name", "quantity", "temperature", "median", "lower", "upper", "unit", "status", "how"),
-    "reason",
+    *("reason", "device"),
 )
 
 
@@ -28,11 +28,13 @@ def row(number: Measurement) -> list[str]:
 
 def near_room(measured: Measurements) -> list[list[str]]:
     """The rows of each kind of curve at its temperature nearest to 300 K."""
-    rooms = {
-        is_cv: nearest_room(n.place.temperature for n in measured.found if _is_cv(n) == is_cv)
-        for is_cv in set(map(_is_cv, measured.found))
-    }
-    return [row(n) for n in measured.found if n.place.temperature == rooms[_is_cv(n)]]
+    groups: dict[tuple[str, bool], list[float]] = {}
+    for n in measured.found:
+        groups.setdefault((n.place.device, _is_cv(n)), []).append(n.place.temperature)
+    rooms = {key: nearest_room(own) for key, own in groups.items()}
+    return [
+        row(n) for n in measured.found if n.place.temperature == rooms[n.place.device, _is_cv(n)]
+    ]
 
 
 def _is_cv(number: Measurement) -> bool:
@@ -42,7 +44,10 @@ def _is_cv(number: Measurement) -> bool:
 def by_temperature(measured: Measurements) -> tuple[list[str], list[list[str]]]:
     """Headers and a row for each temperature, of the main numbers. There are none for only one."""
     main = [n for n in measured.found if n.quantity in (*MAIN["iv"], *MAIN["cv"])]
-    places = sorted({n.place for n in main}, key=lambda p: (p.area or 0.0, p.temperature))
+    order = ["", *measured.devices]
+    places = sorted(
+        {n.place for n in main}, key=lambda p: (order.index(p.device), p.area or 0.0, p.temperature)
+    )
     units = {n.quantity: n.unit for n in main}
     cells = {(n.place, n.quantity): "{} ({})".format(*quoted(n)) for n in main}
     windows = {
@@ -60,7 +65,8 @@ def by_temperature(measured: Measurements) -> tuple[list[str], list[list[str]]]:
 
 
 def _in_words(place: Place) -> str:
-    return f"{place.temperature:g}" + ("" if place.area is None else f" ({place.area:.4g} cm2)")
+    which = [place.device, "" if place.area is None else f"{place.area:.4g} cm2"]
+    return f"{place.temperature:g}" + "".join(f" ({own})" for own in which if own)
 
 
 def reasons(measured: Measurements) -> Iterator[str]:
@@ -98,11 +104,19 @@ def measured_csv(measured: Measurements) -> str:
             n.status,
             n.how,
             "",
+            n.place.device,
         )
         for n in measured.found
     )
     missing = (
-        (gap.place.name(q), q, gap.place.temperature, *[None] * 6, gap.reason.text)
+        (
+            gap.place.name(q),
+            q,
+            gap.place.temperature,
+            *[None] * 6,
+            gap.reason.text,
+            gap.place.device,
+        )
         for gap in measured.missing
         for q in gap.quantities
     )

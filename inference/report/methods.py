@@ -7,10 +7,12 @@ from importlib import resources
 
 import numpy as np
 
+from schottky_bayes.devices.series import DeviceSeries
+from schottky_bayes.devices.values import FALSE_ALARMS
 from schottky_bayes.escape import latex, printable
 from schottky_bayes.findings import listed
 from schottky_bayes.measured.overview import overview
-from schottky_bayes.measured.records import Measurements
+from schottky_bayes.measured.records import Measurement, Measurements
 from schottky_bayes.observables.registry import BRANCHES, OBSERVABLES
 from schottky_bayes.physics.model import Model
 from schottky_bayes.physics.registry import all_parts
@@ -72,8 +74,40 @@ def methods(result: FitResult | Comparison) -> Methods:
             " were fitted to the same points, and ranked by their evidence "
             f"({ways}) with equal prior probabilities. {_common_errors(fit)}".rstrip()
         )
+    pieces += _devices(fit, result.answer.series) if result.answer.series else ()
     pieces.append(f" {_verdict(result.answer)}")
     return Methods(tuple(pieces))
+
+
+def _on(number: Measurement) -> str:
+    return f" on {number.place.device}" * bool(number.place.device)
+
+
+def _devices(fit: FitResult, series: DeviceSeries) -> Iterator[str]:
+    own = listed(fit.state.layout.per_device, _ALL)
+    yield (
+        f" The {len(series.devices)} devices were fitted jointly. Each had its own thermometer "
+        f"errors{f' and its own {own}' * bool(own)}, and they shared the other parameters. "
+    )
+    if _allowed_misfits(fit):
+        yield (
+            "Half of the variance of the model's error was common to them, and half was their own. "
+        )
+    if series.tested:
+        yield (
+            f"At first each also had its own {listed(series.tested, _ALL)}. These were tested one "
+            "by one in Laplace's approximation, the barrier last, and shared unless two devices "
+            "differed. "
+        )
+    yield (
+        "Errors that the devices share cancelled in their differences. A difference was called "
+        f"real at the {100 * FALSE_ALARMS:g} % level, with Bonferroni's correction for all pairs."
+    )
+    if series.trends or series.scaling:
+        yield (
+            " Slopes came from generalised least squares, averaged over an unknown scatter between "
+            "the devices."
+        )
 
 
 def _verdict(answer: Answer) -> str:
@@ -84,18 +118,19 @@ def _verdict(answer: Answer) -> str:
 
 
 def _measured(measured: Measurements) -> Iterator[str]:
-    shown = {number.quantity: number for number in overview(measured).numbers}
+    shown = {number.quantity: number for number in reversed(overview(measured).numbers)}
     if line := shown.get("n_apparent"):
         yield (
             f"The {'apparent barrier and the ' * ('phi_apparent' in shown)}ideality came from a "
             "least-squares fit of the diode law with a series resistance to the steepest straight "
-            f"part of each semilog curve; at {line.place.temperature:g} K that was the {line.how}. "
+            f"part of each semilog curve; at {line.place.temperature:g} K{_on(line)} that was the "
+            f"{line.how}. "
         )
     if line := shown.get("doping_cv"):
         what = f"The doping{' and the mean barrier' * ('phi_cv' in shown)} from C-V"
         yield (
             f"{what} came from a straight line through the inverse square of the capacitance; at "
-            f"{line.place.temperature:g} K that was the {line.how}. "
+            f"{line.place.temperature:g} K{_on(line)} that was the {line.how}. "
         )
     if "n_apparent" in shown or "doping_cv" in shown:
         yield (

@@ -14,6 +14,7 @@ from schottky_bayes.arrays import Array
 from schottky_bayes.checks.misfit import size_in_words
 from schottky_bayes.checks.run import fit_to_show
 from schottky_bayes.classical.analysis import Classic
+from schottky_bayes.devices import wording
 from schottky_bayes.escape import printable
 from schottky_bayes.estimate import quoted
 from schottky_bayes.findings import listed
@@ -24,12 +25,12 @@ from schottky_bayes.plotting import symbols
 from schottky_bayes.plotting.charts import Axis, Chart, ChartGroup, Series
 from schottky_bayes.plotting.colours import TemperatureColours
 from schottky_bayes.priors.parameters import PER_AREA_UNITS
-from schottky_bayes.report import measured_tables, tables
+from schottky_bayes.report import device_tables, measured_tables, tables
 from schottky_bayes.report.methods import Methods
 from schottky_bayes.report.spice import Library
 from schottky_bayes.results.answer import SHORT_HEADERS
 from schottky_bayes.results.comparison import Comparison, best_fit
-from schottky_bayes.results.fit_result import FitResult
+from schottky_bayes.results.fit_result import FitResult, device_fits
 from schottky_bayes.results.listing import entries
 from schottky_bayes.workflow import classical_pairs
 
@@ -40,6 +41,8 @@ class Contents:
     comparison: Comparison | None
     classic: Classic
     measured: list[ChartGroup]
+    together: list[ChartGroup]
+    """Of several devices."""
     fits: list[ChartGroup]
     textbook: list[ChartGroup]
     priors: ChartGroup
@@ -49,7 +52,14 @@ class Contents:
 
     @property
     def chart_groups(self) -> list[ChartGroup]:
-        return [*self.measured, *self.fits, *self.residuals, *self.textbook, self.priors]
+        return [
+            *self.measured,
+            *self.together,
+            *self.fits,
+            *self.residuals,
+            *self.textbook,
+            self.priors,
+        ]
 
 
 def render(contents: Contents, png: Callable[[str], bytes]) -> str:
@@ -75,6 +85,9 @@ def render(contents: Contents, png: Callable[[str], bytes]) -> str:
         result=result,
         measured_tables=measured_tables,
         overview=overview(answer.measured),
+        series=answer.series,
+        wording=wording,
+        device_tables=device_tables,
         key_headers=SHORT_HEADERS,
         parameter_rows=list(_parameter_rows(result)),
         derived_rows=[
@@ -90,7 +103,9 @@ def render(contents: Contents, png: Callable[[str], bytes]) -> str:
         misfit_rows=list(_misfit_rows(fit)),
         curve_rows=list(_curve_rows(fit)),
         sources=listed(dict.fromkeys(curve.source for curve in fit.data if curve.source), 4),
-        **_classical(result, contents.classic),
+        **_classical(
+            next(iter(device_fits(fit).values())) if answer.series else result, contents.classic
+        ),
         charts={
             chart_group.name: list(map(_chart, chart_group.charts))
             for chart_group in contents.chart_groups
@@ -125,7 +140,7 @@ def _misfit_rows(fit: FitResult) -> Iterator[list[str]]:
     whole = {m.branch: m.verdict for m in misfits if m.temperature is None}
     for m in misfits:
         if m.temperature is None or m.verdict != whole[m.branch]:
-            at = "" if m.temperature is None else f" at {m.temperature:g} K"
+            at = "" if m.temperature is None else f" at {m.place}"
             counts = str(m.points), f"{m.effective_points:.0f}"
             sizes = size_in_words(m.rms), size_in_words(m.scatter)
             yield [BRANCHES[m.branch].title + at, m.verdict, *sizes, *counts]
@@ -137,7 +152,14 @@ def _curve_rows(fit: FitResult) -> Iterator[list[str]]:
         reasons = Counter(c.left_out[~c.kept])
         left_out = "; ".join(f"{count}: {reason}" for reason, count in reasons.items())
         temperature = "" if c.temperature is None else f"{c.temperature:g}"
-        yield [OBSERVABLES[c.kind].title, temperature, area, str(c.kept.sum()), left_out, c.source]
+        yield [
+            OBSERVABLES[c.kind].title,
+            temperature,
+            area,
+            str(c.kept.sum()),
+            left_out,
+            f"{c.device}: " * bool(c.device) + c.source,
+        ]
 
 
 def _classical(result: FitResult | Comparison, found: Classic) -> dict[str, Any]:

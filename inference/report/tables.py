@@ -10,6 +10,7 @@ from schottky_bayes.findings import listed
 from schottky_bayes.measured import apparent
 from schottky_bayes.measured.overview import overview
 from schottky_bayes.observables.registry import BRANCHES
+from schottky_bayes.physics.constants import split_device
 from schottky_bayes.physics.registry import all_parts
 from schottky_bayes.plotting import symbols
 from schottky_bayes.posterior.layout import Layout, Unknown
@@ -182,18 +183,27 @@ def parameters_csv(result: FitResult | Comparison) -> str:
     return to_csv((*headers, *(f"contact_{n}" for n in own)), rows)
 
 
+def _symbol(name: str, layout: Layout) -> str:
+    plain, device = split_device(name, layout.devices)
+    return (_SYMBOLS.get(plain) or latex(plain)) + f", {latex(device)}" * bool(device)
+
+
 def parameters_latex(result: FitResult | Comparison) -> str:
     """A tabular that needs no package. It holds only what may be quoted."""
     answer, layout = result.answer, best_fit(result).state.layout
     found, marks = entries(result), isinstance(result, Comparison)
     measured = [
-        (f"{_SYMBOLS[n.quantity]}, {n.place.temperature:g} K", n)
+        (
+            f"{_SYMBOLS[n.quantity]}, {n.place.temperature:g} K"
+            + f", {latex(n.place.device)}" * bool(n.place.device),
+            n,
+        )
         for n in overview(answer.measured).numbers
     ]
     fitted: list[tuple[str, Estimate]] = []
     if answer.quotable:
         fitted += [
-            (_SYMBOLS.get(n.name) or latex(n.name), n.estimate)
+            (_symbol(n.name, layout), n.estimate)
             for n in answer.inferred
             if (n.stands_for or n.name) not in layout.names
         ]
@@ -201,6 +211,15 @@ def parameters_latex(result: FitResult | Comparison) -> str:
             entry = found[unknown.name]
             mark = r"$^\dagger$" * (marks and entry.basis == "one contact")
             fitted.append((f"{symbols.tex(unknown, latex)} {mark}".strip(), entry.estimate))
+    differences = [
+        (
+            f"{_symbol(own.name, layout)}, {latex(device)} less {latex(first)}",
+            own.difference(first, device),
+        )
+        for own in (answer.series.main if answer.series else ())
+        for first, *others in [own.names]
+        for device in others
+    ]
     fixed = [
         (_fixed_symbol(layout, e.name), e.estimate) for e in found.values() if e.role == "fixed"
     ]
@@ -214,6 +233,7 @@ def parameters_latex(result: FitResult | Comparison) -> str:
     for title, rows in (
         ("Measured from the curves", measured),
         ("Fitted", fitted),
+        ("Differences between the devices", differences),
         ("Fixed", fixed),
     ):
         lines += [_across(rf"\emph{{{title}}}")] * bool(rows)

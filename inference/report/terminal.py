@@ -5,6 +5,7 @@ from rich.console import Console
 from schottky_bayes.estimate import quoted
 from schottky_bayes.report import tables
 from schottky_bayes.report.console import new_console, print_table, say, say_remarks
+from schottky_bayes.report.device_tables import show_series
 from schottky_bayes.report.measured_tables import show_measured
 from schottky_bayes.results.answer import KEY_HEADERS
 from schottky_bayes.results.comparison import Comparison, best_fit
@@ -21,6 +22,7 @@ def show(result: FitResult | Comparison) -> None:
     for line in answer.leaders:
         say(console, f"  {line}")
     console.print()
+    show_series(console, answer.series)
     if isinstance(result, Comparison):
         print_table(console, "Ranking", *tables.ranking(result))
     if answer.inferred:
@@ -33,7 +35,7 @@ def show(result: FitResult | Comparison) -> None:
     print_table(console, "", tables.HEADERS, tables.parameter_rows(result))
     if answer.budget:
         print_table(console, "Error budget (shares of the variance)", *tables.error_budget(fit))
-    if fit is result:
+    if fit is result and not answer.series:
         _classical(console, fit)
     notes = [answer.stated, *fit.state.checks.notes, *(own.text for own in answer.left_out)]
     say_remarks(console, filter(None, notes), answer.warnings)

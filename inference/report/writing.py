@@ -1,6 +1,7 @@
 """Write everything that is made from a result's numbers."""
 
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 from functools import cache
 from pathlib import Path
 from typing import Literal
@@ -8,20 +9,24 @@ from typing import Literal
 from threadpoolctl import threadpool_limits
 
 from schottky_bayes.atomic import replacing
+from schottky_bayes.devices.numbers import differences_csv
+from schottky_bayes.observables.current import CURRENT
 from schottky_bayes.offloading import started
 from schottky_bayes.plotting import fit_charts, marginals
 from schottky_bayes.plotting.branch_charts import branch_chart_group
-from schottky_bayes.plotting.charts import ChartGroup, chart_group_csv
+from schottky_bayes.plotting.charts import ChartGroup, chart_group_csv, named_by_device
+from schottky_bayes.plotting.device_charts import device_chart_groups
 from schottky_bayes.plotting.measured_charts import measured_chart_groups
 from schottky_bayes.plotting.pictures import Draws, Picture
 from schottky_bayes.plotting.textbook_charts import textbook_chart_groups
-from schottky_bayes.report import measured_tables, page, spice, tables
+from schottky_bayes.report import device_tables, measured_tables, page, spice, tables
 from schottky_bayes.report.methods import methods
 from schottky_bayes.results.comparison import Comparison, best_fit
-from schottky_bayes.results.fit_result import FitResult
+from schottky_bayes.results.fit_result import FitResult, device_fits
 from schottky_bayes.results.shares import shares_csv
 from schottky_bayes.sampling.driver import Progress, silent
 from schottky_bayes.storage.folder import record
+from schottky_bayes.storage.naming import folder_names
 from schottky_bayes.workflow import classical_pairs
 from schottky_bayes.workflow.measuring import restored
 
@@ -66,17 +71,18 @@ def write_report(
         if formats:
             write(f"figures/{plot}.csv", marginals.draws_csv(fit, names))
     with threadpool_limits(1):
-        fits = [
-            branch_chart_group(fit) if kind == "iv" else fit_charts.fit_chart_group(fit, kind)
-            for kind in fit_charts.kinds_of(fit)
-        ]
-        for chart_group in fits:
+        devices, series = device_fits(fit), result.answer.series
+        together = device_chart_groups(restored(fit.data), series) if series else []
+        fits = named_by_device({name: _fit_chart_groups(own) for name, own in devices.items()})
+        # The fits of single devices are on the page, and become files only if those are wanted.
+        for chart_group in (drawn := together or fits):
             order(chart_group, ("png", _PRINT_DPI if "png" in formats else _FIT_DPI))
-        contents = _contents(result, fit, fits)
-        shares = shares_csv(fit.state)
+        libraries = {name: _library(result, name, own) for name, own in devices.items()}
+        contents = _contents(result, together, fits, next(iter(libraries.values())))
+        shares = {name: shares_csv(own.state) for name, own in devices.items()}
     # The page draws its own charts, so matplotlib draws the others only if their files are wanted.
     for chart_group in contents.chart_groups if formats else ():
-        if chart_group not in fits:
+        if chart_group not in drawn:
             order(chart_group)
         write(f"figures/{chart_group.name}.csv", chart_group_csv(chart_group))
     write("parameters.csv", tables.parameters_csv(result))
@@ -84,12 +90,15 @@ def write_report(
     write(measured_tables.FILE, measured_tables.measured_csv(result.answer.measured))
     write("methods.tex", contents.methods.tex)
     write("references.bib", contents.methods.bibtex)
-    if shares:
-        write("shares.csv", shares)
-    if contents.spice:
-        write("spice.lib", contents.spice.median)
-        write("spice-draws.lib", contents.spice.draws)
-
+    if series:
+        write(device_tables.FILE, differences_csv(series))
+    for name, own_folder in folder_names(list(devices)).items():
+        place = f"by-device/{own_folder}/" * bool(name)
+        if table := shares[name]:
+            write(f"{place}shares.csv", table)
+        if library := libraries[name]:
+            write(f"{place}spice.lib", library.median)
+            write(f"{place}spice-draws.lib", library.draws)
     text = page.render(contents, lambda name: drawings[name]()[0])
     for done, (name, files) in enumerate(drawings.items(), start=1):
         progress("Writing the report", done / (len(drawings) + 1))
@@ -98,22 +107,38 @@ def write_report(
     write("report.html", text)
 
 
+def _fit_chart_groups(fit: FitResult) -> list[ChartGroup]:
+    return [
+        branch_chart_group(fit) if kind == CURRENT.kind else fit_charts.fit_chart_group(fit, kind)
+        for kind in fit_charts.kinds_of(fit)
+    ]
+
+
+def _library(result: FitResult | Comparison, device: str, own: FitResult) -> spice.Library | None:
+    return spice.library(replace(own, stored_answer=result.answer) if device else result)
+
+
 def _contents(
-    result: FitResult | Comparison, fit: FitResult, fits: list[ChartGroup]
+    result: FitResult | Comparison,
+    together: list[ChartGroup],
+    fits: list[ChartGroup],
+    library: spice.Library | None,
 ) -> page.Contents:
-    comparison = result if isinstance(result, Comparison) else None
-    found = classical_pairs.classical(fit)
+    comparison, fit = result if isinstance(result, Comparison) else None, best_fit(result)
+    first = next(iter(device_fits(fit).values()))
+    found = classical_pairs.classical(first)
     return page.Contents(
         fit=fit,
         comparison=comparison,
         classic=found,
         measured=measured_chart_groups(restored(fit.data), fit.state.measured),
+        together=together,
         fits=fits,
-        textbook=textbook_chart_groups(fit, found),
+        textbook=textbook_chart_groups(first, found),
         priors=marginals.prior_chart_group(fit),
         residuals=fit_charts.residual_chart_groups(comparison)
         if comparison and len(comparison.fits) > 1
         else [],
         methods=methods(result),
-        spice=spice.library(result),
+        spice=library,
     )

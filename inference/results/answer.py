@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 from typing import Literal, TypeAlias
 
+from schottky_bayes.devices.series import DeviceSeries
 from schottky_bayes.estimate import Estimate, quoted
 from schottky_bayes.findings import Finding
 from schottky_bayes.measured.overview import overview
@@ -77,6 +78,8 @@ class Answer:
     doubts: tuple[Finding, ...]
     """The most important first."""
     next_steps: tuple[Finding, ...]
+    series: DeviceSeries | None = None
+    """How the devices differ, if there are several."""
 
     @property
     def quotable(self) -> bool:

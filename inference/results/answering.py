@@ -10,14 +10,16 @@ from schottky_bayes.data.dataset import faults
 from schottky_bayes.errors import InputError
 from schottky_bayes.findings import TOPICS, Finding, listed
 from schottky_bayes.measured.overview import overview
+from schottky_bayes.observables.current import CURRENT
 from schottky_bayes.priors import LogNormal, Prior
 from schottky_bayes.results import verdict
 from schottky_bayes.results.answer import Answer, KeyNumber
 from schottky_bayes.results.barriers import MEAN, barriers_of
 from schottky_bayes.results.comparison import Comparison, best_fit
-from schottky_bayes.results.fit_result import FitResult
+from schottky_bayes.results.device_series import series_of
+from schottky_bayes.results.fit_result import FitResult, device_fits
 from schottky_bayes.results.key_numbers import key_numbers
-from schottky_bayes.results.leaders import lead_lines
+from schottky_bayes.results.leaders import lead_lines, leads
 
 _WORTH_MEASURING = 1.5
 _WORTH_NAMING = 0.05
@@ -45,7 +47,7 @@ def answer_of(result: FitResult | Comparison) -> Answer:
         )
     leaders: list[str] = []
     with suppress(InputError):  # a loaded result may lack the code of an outside component
-        leaders = lead_lines(fit.state) if quotable else []
+        leaders = _leaders(fit) if quotable else []
     budgets = fit.state.checks.budgets if quotable else ()
     return Answer(
         verdict=outcome,
@@ -67,7 +69,14 @@ def answer_of(result: FitResult | Comparison) -> Answer:
             if described
             else _after_refusal(fit, searched=bool(search))
         ),
+        series=series_of(fit, search, quotable=quotable),
     )
+
+
+def _leaders(fit: FitResult) -> list[str]:
+    """With several devices, those of the first."""
+    name, first = next(iter(device_fits(fit).items()))
+    return [f"{name}, " * bool(name) + line for line in lead_lines(first.state)]
 
 
 def _barriers_differ(fit: FitResult, inferred: Sequence[KeyNumber]) -> Iterator[Finding]:
@@ -162,6 +171,22 @@ def _after_refusal(fit: FitResult, *, searched: bool) -> Iterator[Finding]:
     yield _step("check-the-data", remedy=remedy)
 
 
+def _second_size(fit: FitResult) -> Iterator[Finding]:
+    """A leak that leads somewhere could flow in three places, and only its size tells which."""
+    if len({curve.area for curve in fit.data.of_kind(CURRENT.kind)}) > 1:
+        return
+    with suppress(InputError):  # a loaded result may lack the code of an outside component
+        state = next(iter(device_fits(fit).values())).state
+        paths = {path.name for path in state.posterior.contact.paths}
+        if leaks := dict.fromkeys(own.part for own in leads(state) if own.part in paths):
+            yield _step(
+                "second-size",
+                "Measure a contact of at least three times the diameter, or a third of it. That "
+                f"shows whether the {listed(leaks)} current flows through the area, along the edge "
+                "or in the fixture.",
+            )
+
+
 def _next_steps(result: FitResult | Comparison, numbers: list[KeyNumber]) -> Iterator[Finding]:
     fit = best_fit(result)
     if any(number.model_dependent and number.name == MEAN for number in numbers):
@@ -177,5 +202,6 @@ def _next_steps(result: FitResult | Comparison, numbers: list[KeyNumber]) -> Ite
             else f"the two leading models differ there by {s.gain:.2g} sigma."
         )
         yield _step("measure-next", f"Measure {s.measurement}: {gain}")
+    yield from _second_size(fit)
     for budget in fit.state.checks.budgets[:1]:
         yield _step("error-budget", remedy=budget.mend)

@@ -43,7 +43,9 @@ def arviz_groups(result: "FitResult", *, draws_only: bool = False) -> dict[str, 
     units = {name: e.unit or "1" for name, e in {**result.parameters, **result.derived}.items()}
 
     def parameters(draws: Mapping[str, Array]) -> Group:
-        variables = {name: (_SAMPLE, x, {"units": units[name]}) for name, x in draws.items()}
+        variables = {
+            variable_name(name): (_SAMPLE, x, {"units": units[name]}) for name, x in draws.items()
+        }
         chains, length = next(iter(draws.values())).shape
         return Group(variables, _coordinates(chain=np.arange(chains), draw=np.arange(length)))
 
@@ -58,6 +60,11 @@ def arviz_groups(result: "FitResult", *, draws_only: bool = False) -> dict[str, 
         groups["prior"] = parameters(dict(zip(state.layout.names, prior.T[:, None], strict=True)))
         groups |= _reading_groups(state, rng)
     return groups
+
+
+def variable_name(name: str) -> str:
+    """A slash, as in a device called Ni/Au, would start a subgroup in netCDF and in xarray."""
+    return name.replace("/", "\N{FULLWIDTH SOLIDUS}")
 
 
 def _coordinates(**values: Array) -> dict[str, Variable]:

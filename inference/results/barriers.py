@@ -2,6 +2,7 @@
 
 from collections.abc import Container
 
+from schottky_bayes.physics.constants import name_of
 from schottky_bayes.results.fit_result import FitResult
 
 MEAN = "phi_b[mean]"
@@ -20,5 +21,10 @@ def barrier_names(label: str, names: Container[str], *, cv_alone: bool) -> dict[
 
 
 def barriers_of(fit: FitResult) -> dict[str, str]:
-    cv_alone = not fit.data.sees_transport
-    return barrier_names(fit.state.barrier, fit.draws, cv_alone=cv_alone)
+    """`barrier_names`, also with the barrier of each device."""
+    found: dict[str, str] = {}
+    for device in ("", *fit.state.layout.devices):
+        names = [name for name in ("phi_b", MEAN) if name_of(name, device) in fit.draws]
+        own = barrier_names(fit.state.barrier, names, cv_alone=not fit.data.sees_transport)
+        found |= {name_of(key, device): name_of(name, device) for key, name in own.items()}
+    return found

@@ -2,12 +2,15 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import TYPE_CHECKING
 
 from schottky_bayes.classical.analysis import Classic
 from schottky_bayes.classical.notation import concise
 from schottky_bayes.classical.records import COLUMNS, ClassicalValue
 from schottky_bayes.data.dataset import Dataset
+from schottky_bayes.devices.numbers import DeviceNumbers
+from schottky_bayes.devices.series import DeviceSeries, series_of_measured
 from schottky_bayes.estimate import Estimate
 from schottky_bayes.measured.overview import overview
 from schottky_bayes.results.display import html_block
@@ -18,7 +21,7 @@ if TYPE_CHECKING:
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class ClassicResult:
+class ClassicResult(DeviceNumbers):
     """What `classic` returns. Its errors show only the scatter about each method's line."""
 
     notes: tuple[str, ...]
@@ -28,6 +31,10 @@ class ClassicResult:
     state: Classic = field(kw_only=True)
     """The package's own record of the analysis. It is not public, and may change."""
     data: Dataset = field(default=Dataset(()), kw_only=True)
+
+    @cached_property
+    def _series(self) -> DeviceSeries | None:
+        return series_of_measured(self.state.measured, self.data)
 
     @property
     def measured(self) -> Mapping[str, Estimate]:

@@ -11,6 +11,9 @@ from numpy.typing import ArrayLike
 from schottky_bayes.arrays import Array, evenly
 from schottky_bayes.checks.next_measurement import Suggestion
 from schottky_bayes.data.dataset import Kind
+from schottky_bayes.devices.numbers import DeviceNumbers
+from schottky_bayes.devices.series import DeviceSeries
+from schottky_bayes.devices.values import DeviceValues
 from schottky_bayes.estimate import Estimate
 from schottky_bayes.public import public
 from schottky_bayes.results.answer import Answer
@@ -103,10 +106,14 @@ class Search:
     standing: Mapping[str, Standing] = field(default_factory=dict)
     assessments: tuple[Assessment, ...] = ()
     """The tests of each part of the best contact."""
+    by_device: tuple[DeviceValues, ...] = ()
+    """Fitted quantities on several devices, over the contacts that fit about equally well."""
+    tested: Mapping[str, bool] = field(default_factory=dict)
+    """For each main parameter, whether it differs between the devices."""
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Comparison:
+class Comparison(DeviceNumbers):
     """What `compare` and `analyse` return: models fitted to the same points, and their ranking."""
 
     ranking: tuple[Score, ...]
@@ -136,6 +143,10 @@ class Comparison:
         from schottky_bayes.results.answering import answer_of
 
         return self.stored_answer or answer_of(self)
+
+    @property
+    def _series(self) -> DeviceSeries | None:
+        return self.answer.series
 
     @property
     def measured(self) -> Mapping[str, Estimate]:
@@ -209,7 +220,12 @@ class Comparison:
 
     @public
     def predict(
-        self, voltage: ArrayLike, temperature: ArrayLike, kind: Kind = "iv"
+        self,
+        voltage: ArrayLike,
+        temperature: ArrayLike,
+        kind: Kind = "iv",
+        *,
+        device: str | None = None,
     ) -> "pd.DataFrame":
         """The median and 95 % band of the models, weighted by their probabilities.
 
@@ -218,6 +234,7 @@ class Comparison:
             temperature: One or more temperatures in K.
             kind: `"iv"` for the current in A, `"cv"` for the capacitance in F, or `"rac"` for the
                 AC resistance in ohm. The values are per cm2 if the data were.
+            device: The name of the device, if the result is of several.
 
         Returns:
             A row for each voltage at each temperature, with `median`, `lower` and `upper`.
@@ -233,11 +250,14 @@ class Comparison:
             ['6e-07 A']
         """
         voltage, temperature = grid(voltage, temperature)
-        draws = [state.predicted(voltage, temperature, kind) for state in self._likely]
-        return band_frame(voltage, temperature, mixed(draws, list(self._likely.values())))
+        likely = self._likely(device)
+        draws = [state.predicted(voltage, temperature, kind) for state in likely]
+        return band_frame(voltage, temperature, mixed(draws, list(likely.values())))
 
     @public
-    def shares(self, voltage: ArrayLike, temperature: ArrayLike) -> "pd.DataFrame":
+    def shares(
+        self, voltage: ArrayLike, temperature: ArrayLike, *, device: str | None = None
+    ) -> "pd.DataFrame":
         """The shares of the current and of the voltage, weighted by the models' probabilities.
 
         In a model that lacks a part, that part's share is zero.
@@ -245,6 +265,7 @@ class Comparison:
         Args:
             voltage: One or more voltages in V, with forward bias positive.
             temperature: One or more temperatures in K.
+            device: The name of the device, if the result is of several.
 
         Returns:
             A row for each `part` at each voltage and temperature, with the `median`, `lower` and
@@ -261,8 +282,8 @@ class Comparison:
             >>> comparison.shares(0.5, 300).set_index("part")["median"].round(1).to_dict()
             {'barrier': 1.0, 'shunt': 0.0, 'junction': 0.9, 'resistor': 0.1}
         """
-        at = self.best.state.conditions(*grid(voltage, temperature))
-        likely = self._likely
+        at = self.best.state.of_device(device).conditions(*grid(voltage, temperature))
+        likely = self._likely(device)
         each = [share_draws(state, at, state.thinned()) for state in likely]
         shares = {}
         for key in dict.fromkeys(key for own in each for key in own):
@@ -270,11 +291,12 @@ class Comparison:
             shares[key] = mixed(draws, list(likely.values()))
         return share_frame(at, shares)
 
-    @property
-    def _likely(self) -> dict[FitState, float]:
+    def _likely(self, device: str | None) -> dict[FitState, float]:
         """The fits that count in an average, with their probabilities."""
         likely = (score for score in self.ranking if score.probability > 1e-3)
-        return {self.fits[score.model].state: score.probability for score in likely}
+        return {
+            self.fits[score.model].state.of_device(device): score.probability for score in likely
+        }
 
     def __repr__(self) -> str:
         ranking = [f"{score.model}: probability {score.probability:.3g}" for score in self.ranking]

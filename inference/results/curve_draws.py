@@ -6,6 +6,7 @@ curves come from the posterior without that allowance. Each draw also has the th
 that suit it, which a line through the readings needs and a prediction does not.
 """
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -13,7 +14,7 @@ import numpy as np
 from schottky_bayes.arrays import Array, evenly
 from schottky_bayes.posterior.condensing import condensed
 from schottky_bayes.posterior.likelihood import SAMPLING_TOLERANCE, Posterior
-from schottky_bayes.posterior.observations import Conditions
+from schottky_bayes.posterior.observations import Conditions, Setup
 from schottky_bayes.posterior.optimise.least_squares import Optimum
 from schottky_bayes.posterior.optimise.scattering import scattered
 from schottky_bayes.posterior.prediction import Predictor, in_chunks
@@ -29,10 +30,10 @@ class CurveDraws:
     posterior: Posterior
     values: Array
     """The parameters, shaped (draws, unknowns)."""
-    temperatures: Array
-    """The stated temperatures of the curves, in K."""
+    setups: Sequence[Setup]
+    """The stated temperatures of each device's curves."""
     errors: Array
-    """How much warmer than stated the contact was at each, in K; (draws, temperatures)."""
+    """How much warmer than stated the contact was at each, in K; (draws, setups)."""
 
     def __len__(self) -> int:
         return len(self.values)
@@ -43,6 +44,12 @@ class CurveDraws:
     def thinned(self, count: int) -> "CurveDraws":
         return self[evenly(np.arange(len(self)), min(count, len(self)))]
 
+    def of_device(self, name: str) -> "CurveDraws":
+        posterior, columns = self.posterior.of_device(name)
+        own = [i for i, setup in enumerate(self.setups) if setup.device == name]
+        setups = [self.setups[i] for i in own]
+        return CurveDraws(posterior, self.values[:, columns], setups, self.errors[:, own])
+
     def predicted(self, at: Conditions) -> Array:
         """The contact at exactly these temperatures, shaped (draws, points)."""
         return Predictor(self.posterior.contact, self.posterior.layout, at, as_read=False).many(
@@ -52,7 +59,7 @@ class CurveDraws:
     def as_read(self, at: Conditions) -> Array:
         """The same for a fitted curve, with the errors of its meter and of its thermometer."""
         predict = Predictor(self.posterior.contact, self.posterior.layout, at)
-        warming = self.errors[:, np.searchsorted(self.temperatures, at.temperature[:1])]
+        warming = self.errors[:, [self.setups.index(Setup(at.device[0], at.temperature[0]))]]
         return in_chunks(
             lambda rows: predict(self.values[rows], warming[rows]),
             np.arange(len(self)),
@@ -81,4 +88,4 @@ def with_thermometer(posterior: Posterior, u: Array, thermometer: float) -> Curv
     x = posterior.layout.constrained(u)
     residuals = np.nan_to_num(posterior.residuals(x, SAMPLING_TOLERANCE))
     errors = thermometer * posterior.gaussian.thermometer_errors(residuals, posterior.scales(x))
-    return CurveDraws(posterior, x, np.unique(posterior.observations.temperature), errors)
+    return CurveDraws(posterior, x, posterior.observations.setups, errors)

@@ -1,7 +1,7 @@
 """The result of one fit."""
 
 from collections.abc import Mapping
-from dataclasses import asdict, dataclass, field
+from dataclasses import asdict, dataclass, field, replace
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
@@ -10,8 +10,11 @@ from numpy.typing import ArrayLike
 
 from schottky_bayes.arrays import QUANTILES, Array
 from schottky_bayes.data.dataset import Dataset, Kind
+from schottky_bayes.devices.numbers import DeviceNumbers
+from schottky_bayes.devices.series import DeviceSeries
 from schottky_bayes.errors import InputError
 from schottky_bayes.estimate import Estimate
+from schottky_bayes.physics.constants import split_device
 from schottky_bayes.public import public
 from schottky_bayes.results.answer import Answer, KeyNumber
 from schottky_bayes.results.arviz_groups import arviz_groups
@@ -28,7 +31,7 @@ if TYPE_CHECKING:
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class FitResult:
+class FitResult(DeviceNumbers):
     """What `fit` returns: the posterior of one model."""
 
     model: str
@@ -57,6 +60,10 @@ class FitResult:
         from schottky_bayes.results.answering import answer_of
 
         return self.stored_answer or answer_of(self)
+
+    @property
+    def _series(self) -> DeviceSeries | None:
+        return self.answer.series
 
     @property
     def measured(self) -> Mapping[str, Estimate]:
@@ -122,7 +129,12 @@ class FitResult:
 
     @public
     def predict(
-        self, voltage: ArrayLike, temperature: ArrayLike, kind: Kind = "iv"
+        self,
+        voltage: ArrayLike,
+        temperature: ArrayLike,
+        kind: Kind = "iv",
+        *,
+        device: str | None = None,
     ) -> "pd.DataFrame":
         """The model's median and 95 % band, without measurement noise.
 
@@ -135,6 +147,7 @@ class FitResult:
             temperature: One or more temperatures in K.
             kind: `"iv"` for the current in A, `"cv"` for the capacitance in F, or `"rac"` for the
                 AC resistance in ohm. The values are per cm2 if the data were.
+            device: The name of the device, if the result is of several.
 
         Returns:
             A row for each voltage at each temperature, with `median`, `lower` and `upper`.
@@ -150,15 +163,20 @@ class FitResult:
             ['6e-07 A', '2e-05 A']
         """
         voltage, temperature = grid(voltage, temperature)
-        return band_frame(voltage, temperature, self.state.predicted(voltage, temperature, kind))
+        return band_frame(
+            voltage, temperature, self.state.of_device(device).predicted(voltage, temperature, kind)
+        )
 
     @public
-    def shares(self, voltage: ArrayLike, temperature: ArrayLike) -> "pd.DataFrame":
+    def shares(
+        self, voltage: ArrayLike, temperature: ArrayLike, *, device: str | None = None
+    ) -> "pd.DataFrame":
         """Each path's share of the current, and each series element's share of the voltage.
 
         Args:
             voltage: One or more voltages in V, with forward bias positive.
             temperature: One or more temperatures in K.
+            device: The name of the device, if the result is of several.
 
         Returns:
             A row for each `part` at each voltage and temperature, with the `median`, `lower` and
@@ -174,8 +192,9 @@ class FitResult:
             >>> result.shares(0.5, 300).set_index("part")["median"].round(1).to_dict()
             {'barrier': 1.0, 'shunt': 0.0, 'junction': 0.9, 'resistor': 0.1}
         """
-        at = self.state.conditions(*grid(voltage, temperature))
-        return share_frame(at, share_draws(self.state, at, self.state.thinned()))
+        state = self.state.of_device(device)
+        at = state.conditions(*grid(voltage, temperature))
+        return share_frame(at, share_draws(state, at, state.thinned()))
 
     def __repr__(self) -> str:
         return answer_text(self.answer, self._shown)
@@ -191,6 +210,35 @@ class FitResult:
 
     def _repr_html_(self) -> str:
         return answer_html(self.answer, self._shown)
+
+
+def device_fit(fit: FitResult, device: str | None) -> FitResult:
+    """One device's share of a fit, with the names that it would have alone."""
+    state = fit.state.of_device(device)
+    if state is fit.state:
+        return fit
+    joint = fit.state.layout
+    names = {
+        joint.names[i]: plain
+        for i, plain in zip(joint.of_device(str(device))[1], state.layout.names, strict=True)
+    }
+    parameters = {plain: fit.parameters[name] for name, plain in names.items()}
+    split = {name: split_device(name, joint.devices) for name in fit.derived}
+    derived = {name: plain for name, (plain, own) in split.items() if own in ("", device)}
+    return replace(
+        fit,
+        data=state.data,
+        parameters=parameters,
+        derived={plain: fit.derived[name] for name, plain in derived.items()},
+        draws={plain: fit.draws[name] for name, plain in (names | derived).items()},
+        state=state,
+        stored_answer=None,
+    )
+
+
+def device_fits(fit: FitResult) -> dict[str, FitResult]:
+    """`device_fit` for every device. A lone contact has the name ""."""
+    return {name: device_fit(fit, name) for name in fit.state.layout.devices} or {"": fit}
 
 
 def estimate_frame(estimates: Mapping[str, Estimate]) -> "pd.DataFrame":

@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from dataclasses import replace
 
+from schottky_bayes.physics.constants import split_device
 from schottky_bayes.results.answer import KeyNumber
 from schottky_bayes.results.barriers import MEAN, WORTH_QUOTING, barriers_of
 from schottky_bayes.results.comparison import Comparison
@@ -33,19 +34,26 @@ def key_numbers(result: FitResult | Comparison) -> list[KeyNumber]:
 
 
 def _of_fit(fit: FitResult) -> Iterator[KeyNumber]:
-    kinds = {own: key for key, own in barriers_of(fit).items()}
-    if MEAN in fit.derived:
-        yield KeyNumber(MEAN, fit.derived[MEAN], _PLAIN_NAMES[MEAN])
-    has_cv = bool(fit.data.of_kind("cv"))
-    for place, unknown in enumerate(leading(fit)):
+    layout = fit.state.layout
+    kinds = {_plain(own, fit): _plain(key, fit) for key, own in barriers_of(fit).items()}
+    for name in (name for name in fit.derived if _plain(name, fit) == MEAN):
+        yield KeyNumber(name, fit.derived[name], _PLAIN_NAMES[MEAN])
+    sees_doping = any("doping" in curve.observable.needs for curve in fit.data)
+    for place, first in enumerate(leading(fit)):
         if (
             not place
-            or not is_incidental(fit, unknown)
-            or (has_cv and unknown.parameter == "doping")
+            or not is_incidental(fit, first)
+            or (sees_doping and first.parameter == "doping")
         ):
-            meaning = unknown.meaning[:1].lower() + unknown.meaning[1:]
-            plain = _PLAIN_NAMES.get(kinds.get(unknown.parameter, unknown.parameter), meaning)
-            yield KeyNumber(unknown.name, fit.parameters[unknown.name], plain)
+            meaning = first.meaning[:1].lower() + first.meaning[1:]
+            plain = _PLAIN_NAMES.get(kinds.get(first.parameter, first.parameter), meaning)
+            for device in layout.devices if first.device else [""]:
+                if (name := replace(first, device=device).name) in fit.parameters:
+                    yield KeyNumber(name, fit.parameters[name], plain)
+
+
+def _plain(name: str, fit: FitResult) -> str:
+    return split_device(name, fit.state.layout.devices)[0]
 
 
 def _across_contacts(comparison: Comparison) -> Iterator[KeyNumber]:
@@ -53,15 +61,15 @@ def _across_contacts(comparison: Comparison) -> Iterator[KeyNumber]:
     own_names, averages = barriers_of(best), comparison.averages
     # A model that derives its mean barrier is quoted by that, and C-V alone sees no other.
     labels = {
-        key
+        _plain(key, fit)
         for fit in comparison.fits.values()
-        if MEAN not in fit.derived
+        if all(_plain(name, fit) != MEAN for name in fit.derived)
         for key in barriers_of(fit)
     }
     offered = labels | {*_PLAIN_NAMES} - (set() if best.data.sees_transport else {_APPARENT})
     numbers = []
     for name in comparison.headline if comparison.search else averages:
-        if name not in offered or averages[name].probability < WORTH_QUOTING:
+        if _plain(name, best) not in offered or averages[name].probability < WORTH_QUOTING:
             continue
         estimate, dependent = averages[name].estimate, averages[name].probability < _AGREED
         stands_for = own_names.get(name, name)
@@ -70,6 +78,6 @@ def _across_contacts(comparison: Comparison) -> Iterator[KeyNumber]:
             status = own.status if own else ""
             estimate = replace(estimate, lower=line.lower, upper=line.upper, status=status)
             dependent = line.model_dependent
-        meaning = _PLAIN_NAMES.get(name, "barrier as its model defines it")
+        meaning = _PLAIN_NAMES.get(_plain(name, best), "barrier as its model defines it")
         numbers.append(KeyNumber(name, estimate, meaning, dependent, "all contacts", stands_for))
     yield from sorted(numbers, key=lambda n: (not n.name.startswith("phi_b"), n.model_dependent))

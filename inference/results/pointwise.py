@@ -49,6 +49,5 @@ class Pointwise:
 
 def _shared_errors(posterior: Posterior) -> Array:
     """How far each point moves for one standard deviation of each error that points share."""
-    temperature = posterior.observations.temperature[:, None]
-    columns = posterior.noise.thermal[:, None] * (temperature == np.unique(temperature))
+    columns = posterior.gaussian.thermometer_patterns().T
     return np.asarray(columns[:, columns.any(axis=0)])

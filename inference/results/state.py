@@ -11,7 +11,9 @@ from scipy.special import ndtri
 from schottky_bayes.arrays import Array, evenly
 from schottky_bayes.checks.run import Checks, is_described
 from schottky_bayes.data.dataset import Curve, Dataset, Kind
+from schottky_bayes.data.devices import of_device
 from schottky_bayes.errors import InputError, unknown_name
+from schottky_bayes.findings import listed
 from schottky_bayes.measured.records import Measurements
 from schottky_bayes.observables.current import CURRENT
 from schottky_bayes.observables.observable import Observable
@@ -26,6 +28,7 @@ from schottky_bayes.posterior.observations import Conditions, Observations
 from schottky_bayes.posterior.settings import Settings
 from schottky_bayes.priors.parameters import COMMON
 from schottky_bayes.results.curve_draws import CurveDraws, curve_draws
+from schottky_bayes.spelling import option
 
 _PREDICTION_DRAWS = 400
 
@@ -40,6 +43,7 @@ class Profile:
     lower: list[float]
     median: list[float]
     upper: list[float]
+    device: str = ""
 
 
 @dataclass(frozen=True, eq=False)
@@ -71,9 +75,55 @@ class FitState:
     measured: Measurements
     contact: Contact | None = None
     """None in a loaded result, whose contact is found by its name."""
+    whole: "FitState | None" = None
+    """The joint fit, if this is one device's share of it."""
+
+    def of_device(self, name: str | None) -> "FitState":
+        """That device's share of the fit, which looks like the fit of one contact."""
+        devices = self.layout.devices
+        if not devices and name in (None, self.data.curves[0].device):
+            return self
+        if not devices:
+            raise InputError(f"This result is of one device. Drop {option('device', str(name))}.")
+        if name is None:
+            raise InputError(
+                f"This result is of {listed(devices)}. Name one with {option('device')}."
+            )
+        if name not in devices:
+            raise unknown_name("device", str(name), devices)
+        if name not in self._shares:
+            self._shares[name] = self._share_of(name)
+        return self._shares[name]
+
+    @cached_property
+    def _shares(self) -> dict[str, "FitState"]:
+        return {}
+
+    def _share_of(self, name: str) -> "FitState":
+        layout, columns = self.layout.of_device(name)
+        floors = (
+            f for curve, f in zip(self.data, self.floors, strict=True) if curve.device == name
+        )
+        misfits = (m for m in self.checks.misfits if m.device in ("", name))
+        return replace(
+            self,
+            data=of_device(self.data, name),
+            layout=layout,
+            floors=tuple(floors),
+            noise=self.noise[np.flatnonzero(self.posterior.observations.device == name)],
+            best=self.best[columns],
+            values=self.values[:, columns],
+            checks=replace(self.checks, misfits=tuple(misfits)),
+            profiles=tuple(own for own in self.profiles if own.device == name),
+            measured=self.measured.of_device(name),
+            contact=self.posterior.contact,
+            whole=self,
+        )
 
     @property
     def described(self) -> bool:
+        if self.whole:
+            return self.whole.described
         return is_described(self.data, self.checks.misfits, self.checks.findings)
 
     @property
@@ -123,6 +173,8 @@ class FitState:
     @cached_property
     def curves(self) -> CurveDraws:
         """What every drawn or predicted curve comes from."""
+        if self.whole:
+            return self.whole.curves.of_device(self.data.curves[0].device)
         return curve_draws(self.posterior, self.best, self.coordinates, self.settings.thermometer)
 
     def rms(self, branch: str) -> float:

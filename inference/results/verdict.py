@@ -84,6 +84,8 @@ def _refusal(best: FitResult, ranking: Sequence[Score], noun: str) -> Finding:
         why = f"Under {best.model}, one curve seems to be mislabelled. {odd.statement}"
     if missed and badness(checks.misfits) < NEAR:
         why += " That is only just more than is tolerated."
+    if pooled := next((own for own in checks.findings if own.topic == "pooling"), None):
+        why, remedy = f"{why} {pooled.statement}", pooled.remedy
     return Finding("refused", f"{claim}, so {ending} {why}", remedy)
 
 
@@ -154,7 +156,7 @@ def _branches(fit: FitResult) -> list[tuple[Misfit, Misfit]]:
 
 
 def _at(whole: Misfit, worst: Misfit) -> str:
-    return "" if worst is whole else f" at {worst.temperature:g} K"
+    return "" if worst is whole else f" at {worst.place}"
 
 
 def _lead(best: Score, other: Score) -> float:
@@ -194,7 +196,7 @@ def _systematic_places(misfits: Sequence[Misfit]) -> list[str]:
     for whole in (misfit for misfit in misfits if misfit.temperature is None):
         own = [m for m in misfits if m.branch == whole.branch and m.verdict == "systematic"]
         if own:
-            at = listed(f"{m.temperature:g} K" for m in own if m.temperature is not None)
+            at = listed(m.place for m in own if m.temperature is not None)
             size = size_in_words(whole.rms if whole in own else max(m.rms for m in own))
             place = "" if whole in own else f" at {at}"
             places.append(f"the {BRANCHES[whole.branch].title}{place} (off by {size}, rms)")

@@ -4,6 +4,7 @@ import math
 from dataclasses import asdict, replace
 from typing import Any
 
+from schottky_bayes.devices.series import DeviceSeries
 from schottky_bayes.estimate import Estimate
 from schottky_bayes.findings import Finding
 from schottky_bayes.measured.records import Measurement, Measurements, Missing, Place, Window
@@ -32,6 +33,7 @@ def read_measured(plain: dict[str, Any]) -> Measurements:
         tuple(Missing(**placed(entry)) for entry in plain["missing"]),
         tuple(Window(**placed(entry)) for entry in plain["windows"]),
         tuple(Finding(**entry) for entry in plain["doubts"]),
+        tuple(plain.get("devices", ())),
     )
 
 
@@ -49,6 +51,7 @@ def read_answer(plain: dict[str, Any], measured: Measurements) -> Answer:
         KeyNumber(**entry | {"estimate": _estimate(entry["estimate"])})
         for entry in plain["inferred"]
     )
+    parts["series"] = plain.get("series") and DeviceSeries.from_json(plain["series"])
     return Answer(**plain | parts, measured=measured)
 
 

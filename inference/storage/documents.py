@@ -5,6 +5,7 @@ import math
 from dataclasses import asdict
 from typing import Any
 
+from schottky_bayes.devices.numbers import document_keys
 from schottky_bayes.errors import InputError
 from schottky_bayes.estimate import Estimate
 from schottky_bayes.results.fit_result import FitResult
@@ -47,6 +48,7 @@ def summary(result: FitResult) -> dict[str, Any]:
         "converged": result.converged,
         "describes_data": state.described,
         **answers.measured_keys(state.measured),
+        **document_keys(result.answer.series),
         "answer": answers.answer_entry(result.answer),
         "warnings": state.checks.warnings,
         "notes": state.checks.notes,

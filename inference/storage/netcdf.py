@@ -24,7 +24,7 @@ from schottky_bayes.physics.registry import known_parameters
 from schottky_bayes.posterior.layout import Layout, Unknown
 from schottky_bayes.posterior.noise import Noise
 from schottky_bayes.posterior.settings import Settings
-from schottky_bayes.results.arviz_groups import Group, Variable, arviz_groups
+from schottky_bayes.results.arviz_groups import Group, Variable, arviz_groups, variable_name
 from schottky_bayes.results.fit_result import FitResult
 from schottky_bayes.results.state import FitState, Profile
 from schottky_bayes.results.status import marked
@@ -35,7 +35,18 @@ from schottky_bayes.workflow.measuring import measured_again
 
 _DESCRIPTION = "schottky_bayes"
 """An attribute of constant_data: JSON that holds everything but the arrays."""
-_CURVE_FACTS = ("kind", "temperature", "per_area", "area", "frequency", "source", "number", "fault")
+_CURVE_FACTS = (
+    "kind",
+    "temperature",
+    "per_area",
+    "area",
+    "frequency",
+    "source",
+    "number",
+    "fault",
+    "device",
+    "variables",
+)
 _OPTIONAL_COLUMNS = ("conductance", "uncertainty")
 
 
@@ -164,6 +175,7 @@ def _description(result: FitResult, reasons: list[str]) -> dict[str, Any]:
         "slots": [unknown | {"prior": str(unknown["prior"])} for unknown in unknowns],
         "fixed": dict(layout.fixed),
         "reference_area": layout.reference_area,
+        "devices": dict(layout.devices),
         "floors": state.floors,
         "best": state.best.tolist(),
         "checks": asdict(state.checks),
@@ -195,9 +207,15 @@ def _restored(description: dict[str, Any], arrays: dict[str, dict[str, Array]]) 
         Unknown(**unknown | {"prior": priors.parse(unknown["prior"])})
         for unknown in description["slots"]
     )
-    checks = description["checks"]
+    checks, names = description["checks"], (*description["parameters"], *description["derived"])
+    spelt = {variable_name(name): name for name in names}
+    draws = {spelt.get(name, name): values for name, values in arrays["posterior"].items()}
     layout = Layout(
-        tuple(unknowns), description["fixed"], description["reference_area"], known_parameters()
+        tuple(unknowns),
+        description["fixed"],
+        description["reference_area"],
+        known_parameters(),
+        description.get("devices", {}),
     )
     data = _dataset(description, arrays["observed_data"])
     settings = Settings.from_mapping(description["settings"])
@@ -210,7 +228,7 @@ def _restored(description: dict[str, Any], arrays: dict[str, dict[str, Array]]) 
         name=description["model"],
         data=data,
         measured=measured,
-        values=np.column_stack([arrays["posterior"][name].ravel() for name in layout.names]),
+        values=np.column_stack([draws[name].ravel() for name in layout.names]),
         settings=settings,
         layout=layout,
         floors=tuple(description["floors"]),
@@ -237,7 +255,7 @@ def _restored(description: dict[str, Any], arrays: dict[str, dict[str, Array]]) 
         {name: Estimate(**entry) for name, entry in description["parameters"].items()},
         {name: Estimate(**entry) for name, entry in description["derived"].items()},
         Evidence(**description["log_evidence"]),
-        arrays["posterior"],
+        draws,
         state=state,
         stored_answer=answers.read_answer(description["answer"], measured)
         if "answer" in description

@@ -7,6 +7,8 @@ from typing import Any
 
 from schottky_bayes.atomic import files_in, write_text
 from schottky_bayes.checks.next_measurement import Suggestion
+from schottky_bayes.devices.numbers import document_keys
+from schottky_bayes.devices.values import DeviceValues
 from schottky_bayes.errors import InputError
 from schottky_bayes.estimate import Estimate
 from schottky_bayes.results.comparison import Average, Comparison, Headline, Score, Search, Tried
@@ -38,22 +40,7 @@ def write_numbers(result: FitResult | Comparison, folder: Path) -> None:
 
 
 def load(path: str | Path) -> FitResult | Comparison:
-    """Open a saved fit or comparison.
-
-    Args:
-        path: The folder that `save` or a command wrote, or one of its files.
-
-    Raises:
-        InputError: If there is no result at `path`, or it is damaged.
-
-    Examples:
-        >>> import schottky_bayes as sb
-        >>> truth = {"phi_b": 0.8, "n": 1.05, "r_s": 10}
-        >>> data = sb.simulate("thermionic", truth, temperatures=300, material="n-Si", area=1e-3)
-        >>> sb.save(sb.fit(data, material="n-Si", ess=100), "results", report=False)
-        >>> sb.load("results").parameters["r_s"].unit
-        'ohm'
-    """
+    """Open a saved fit or comparison, from its folder or one of its files."""
     path = Path(path)
     if not path.exists():
         raise InputError(f"{path}: no such file or folder. Give the folder of the results.")
@@ -80,6 +67,7 @@ def _comparison_document(comparison: Comparison) -> dict[str, Any]:
     return {
         "format_version": documents.FORMAT_VERSION,
         **answers.measured_keys(comparison.answer.measured),
+        **document_keys(comparison.answer.series),
         "answer": answers.answer_entry(comparison.answer),
         "models": [asdict(score) for score in comparison.ranking],
         "failures": dict(comparison.failures),
@@ -119,6 +107,8 @@ def _read_search(document: dict[str, Any]) -> Search | None:
             Assessment(entry["name"], tuple(Outcome(**outcome) for outcome in entry["outcomes"]))
             for entry in words.get("assessments", ())
         ),
+        tuple(DeviceValues(**entry) for entry in words.get("by_device", ())),
+        words.get("tested", {}),
     )
 
 

@@ -6,22 +6,23 @@ constants of the material, and for an area that is not stated.
 """
 
 import math
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, fields
 from typing import Any
 
 import numpy as np
 
 from schottky_bayes.arrays import Array
+from schottky_bayes.devices.measured import DeviceNumber, device_numbers
 from schottky_bayes.estimate import Estimate
 from schottky_bayes.measured.overview import overview
 from schottky_bayes.measured.records import Measurement, Measurements
 from schottky_bayes.physics.assembling import catalogue
 from schottky_bayes.physics.constants import name_at, nearest_room
 from schottky_bayes.posterior.layout import Unknown
-from schottky_bayes.priors import LogNormal, LogUniform
 from schottky_bayes.priors.parameters import CONSTANTS
 from schottky_bayes.results.comparison import Comparison, best_fit
+from schottky_bayes.results.device_series import is_logarithmic
 from schottky_bayes.results.fit_result import FitResult
 from schottky_bayes.results.listing import entries
 
@@ -66,11 +67,14 @@ class Digest:
     """Why the fitted values must not be quoted, if they must not."""
     stated: str = ""
     """The values that were fixed and the priors that were stated."""
+    numbers: Sequence[DeviceNumber] = ()
+    """The measured numbers at every temperature."""
 
     @classmethod
     def from_json(cls, plain: dict[str, Any]) -> "Digest":
         nested: dict[str, Any] = {
             "warnings": tuple(plain["warnings"]),
+            "numbers": [DeviceNumber(**number) for number in plain.get("numbers", ())],
             "estimates": {name: Estimate(**e) for name, e in plain["estimates"].items()},
             "readings": {name: Reading(**r) for name, r in plain["readings"].items()},
         }
@@ -129,9 +133,7 @@ def digest_of(whole: FitResult | Comparison) -> Digest:
     logarithmic = {
         unknown.name
         for unknown in unknowns
-        if isinstance(known[unknown.parameter].prior, LogNormal | LogUniform)
-        and not known[unknown.parameter].is_ideality
-        and draws[unknown.name].min() > 0
+        if is_logarithmic(known[unknown.parameter]) and draws[unknown.name].min() > 0
     }
     columns = {
         name: np.log(values) if name in logarithmic else values
@@ -195,6 +197,7 @@ def digest_of(whole: FitResult | Comparison) -> Digest:
         left_out=left_out,
         caution=answer.caution,
         stated=answer.stated,
+        numbers=device_numbers(answer.measured),
     )
 
 

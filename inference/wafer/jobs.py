@@ -5,7 +5,7 @@ import json
 import tempfile
 import threading
 import uuid
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from contextlib import ExitStack
 from dataclasses import asdict, dataclass, field, replace
 from functools import cache
@@ -18,9 +18,11 @@ from schottky_bayes.data.dataset import Dataset
 from schottky_bayes.data.options import ReadOptions
 from schottky_bayes.data.read import combine, expand, read_bytes
 from schottky_bayes.data.sources import content_of
+from schottky_bayes.devices.measured import DeviceNumber, device_numbers
 from schottky_bayes.errors import InputError, unknown_name
 from schottky_bayes.escape import shell_line
 from schottky_bayes.estimate import Estimate
+from schottky_bayes.findings import listed
 from schottky_bayes.physics.assembling import contact_of, switched_on
 from schottky_bayes.physics.contact import Contact
 from schottky_bayes.physics.registry import is_built_in, outside_parts
@@ -30,13 +32,13 @@ from schottky_bayes.posterior.settings import Settings, names
 from schottky_bayes.results.comparison import Comparison
 from schottky_bayes.results.fit_result import FitResult
 from schottky_bayes.sampling.driver import silent
-from schottky_bayes.spelling import Spelling, current_spelling, option, spelling_as
+from schottky_bayes.spelling import Spelling, command, current_spelling, option, spelling_as
 from schottky_bayes.storage.naming import hash_of
 from schottky_bayes.storage.results import write_numbers
-from schottky_bayes.wafer.devices import Device
 from schottky_bayes.wafer.digest import Digest, digest_of, measured_near_room, plain
 from schottky_bayes.workflow.analyse import analyse_study
 from schottky_bayes.workflow.fit import sample_posterior
+from schottky_bayes.workflow.manifest import Device
 from schottky_bayes.workflow.parallel import Failure, Parcel, Workers
 from schottky_bayes.workflow.study import Study, load_study, overridden
 
@@ -99,6 +101,8 @@ class Outcome:
     error: str = ""
     measured: Mapping[str, Estimate] = field(default_factory=dict)
     """The measured numbers of a device that could not be fitted."""
+    numbers: Sequence[DeviceNumber] = ()
+    """The same at every temperature, for comparing it with other devices."""
 
 
 @cache
@@ -129,37 +133,36 @@ def prepare(device: Device, shared: Mapping[str, Any], time_limit: float | None 
     A model that is named in `shared` or in the manifest is fitted without a search.
     """
     given = overridden(shared, device.options)
-    own_study = device.path / "study.toml"
-    source = own_study if own_study.is_file() else device.path
+    source = device.source
     study = load_study([source], given)
+    chosen = given.get("only_devices")
     groups = tuple(
         Group({str(path): content_of(path) for path in expand(sources)}, ReadOptions(**options))
         for sources, options in study.groups
+        if not chosen or ReadOptions(**options).device in chosen
     )
     settings = Settings.from_mapping(study.settings)
-    settings = replace(settings, seed=seed_of(device.name, settings.seed))
+    settings = replace(settings, seed=seed_of(device.name, settings.seed), per_device=())
     search = "" if "model" in given else search_mode(study.settings.get("search"))
     model = contact_of(None if search else study.settings.get("model"))
     flags = {key: value for key, value in given.items() if key != "search"}
     flags["seed"] = settings.seed
     if search:
         scope = {k: names(study.settings.get(k) or (), option(k), once=False) for k in SCOPE_KEYS}
-        command = _command("analyse", source, flags)
+        line = _command("analyse", source, flags)
         # A parcel takes the registered outside parts along, which the search tries too.
         carrier = Parcel(model) if outside_parts() else model.name
         version = package_version()
-        return Job(
-            device.name, groups, carrier, settings, command, version, time_limit, search, scope
-        )
+        return Job(device.name, groups, carrier, settings, line, version, time_limit, search, scope)
     flags = {key: value for key, value in flags.items() if key not in SCOPE_KEYS}
-    command = _command("fit", source, flags | {"model": model.name})
+    line = _command("fit", source, flags | {"model": model.name})
     whole = switched_on(model, settings.named)
     travelling: str | Parcel[Contact] = (
         model.name
         if is_built_in(whole.barrier) and all(map(is_built_in, (*whole.named, *whole.implied)))
         else Parcel(model, *whole.parts)
     )
-    return Job(device.name, groups, travelling, settings, command, package_version(), time_limit)
+    return Job(device.name, groups, travelling, settings, line, package_version(), time_limit)
 
 
 def _command(name: str, source: Path, given: Mapping[str, Any]) -> str:
@@ -200,12 +203,17 @@ def release_runners() -> None:
 
 def _outcome(job: Job) -> Outcome:
     study = Study((((_data(job),), {}),), job.settings.to_mapping() | dict(job.scope))
+    if study.data.devices:
+        raise InputError(
+            f"These files hold the devices {listed(study.data.devices)}. List each by itself, or "
+            f"fit them together with {command('fit')}."
+        )
     measured = study.measured
     try:
         result = _search(job, study) if job.search else _fit(job, study)
     except InputError as error:
         numbers = {name: plain(own) for name, own in measured_near_room(measured).items()}
-        return Outcome(error=str(error), measured=numbers)
+        return Outcome(error=str(error), measured=numbers, numbers=device_numbers(measured))
     with tempfile.TemporaryDirectory() as scratch:
         write_numbers(result, Path(scratch))
         paths = (path for path in files_in(Path(scratch)) if not path.name.startswith("."))

@@ -6,19 +6,21 @@ from dataclasses import asdict, dataclass, field
 from pathlib import Path
 
 from schottky_bayes.atomic import write_bytes, write_text
+from schottky_bayes.devices.measured import DeviceNumber
 from schottky_bayes.errors import InputError
 from schottky_bayes.estimate import Estimate
 from schottky_bayes.spelling import option
 from schottky_bayes.storage.folder import check_folder_is_free, replacing_results
 from schottky_bayes.storage.naming import folder_names
-from schottky_bayes.wafer.devices import Device
 from schottky_bayes.wafer.digest import Digest
 from schottky_bayes.wafer.jobs import Outcome
+from schottky_bayes.workflow.manifest import Device
 
 TABLE, STATISTICS, PAGE = "devices.csv", "batch.json", "report.html"
+DIFFERENCES = "differences.csv"
 SEARCHED = "searched-device"
 """The folder of the search whose contact is fitted to all devices."""
-_DEVICES = "devices"
+DEVICES = "devices"
 _MARK = ".schottky-bayes-batch"
 _RECEIPT = ".receipt.json"
 """Removed before a device's files are touched, and written after them."""
@@ -35,6 +37,7 @@ class Entry:
     error: str = ""
     measured: Mapping[str, Estimate] = field(default_factory=dict)
     """The measured numbers of a device that failed."""
+    numbers: Sequence[DeviceNumber] = ()
 
     @property
     def estimates(self) -> Mapping[str, Estimate]:
@@ -47,12 +50,16 @@ class Entry:
         return "converged" if self.digest.converged else "not converged"
 
 
+def digest_in(folder: Path) -> Digest:
+    return Digest.from_json(json.loads((folder / _RECEIPT).read_bytes())["digest"])
+
+
 class Ledger:
     """In its methods, the name None stands for the search whose contact all devices get."""
 
     def __init__(self, out: Path, devices: Sequence[Device]) -> None:
         if not (out / _MARK).is_file():
-            for name in (TABLE, STATISTICS, PAGE, _DEVICES, SEARCHED):
+            for name in (TABLE, STATISTICS, DIFFERENCES, PAGE, DEVICES, SEARCHED):
                 if (out / name).exists():
                     raise InputError(
                         f"{out / name} exists, and no batch wrote it. Choose another "
@@ -78,7 +85,7 @@ class Ledger:
         """Keep the outcome in place of all that was there. A failure is tried again next time."""
         folder = self._folder(name)
         self.mark()
-        overviews = (self._out / overview for overview in (TABLE, STATISTICS, PAGE))
+        overviews = (self._out / overview for overview in (TABLE, STATISTICS, DIFFERENCES, PAGE))
         for stale in (*overviews, folder / _RECEIPT, *folder.glob(".*.partial*")):
             stale.unlink(missing_ok=True)
         if outcome.digest is None:
@@ -103,12 +110,13 @@ class Ledger:
 
     def entry(self, device: Device) -> Entry:
         if failed := self._failed.get(device.name):
-            return Entry(device, "", None, failed.error, failed.measured)
+            return Entry(device, "", None, failed.error, failed.measured, failed.numbers)
         folder = self._folder(device.name).relative_to(self._out).as_posix()
-        return Entry(device, folder, self.digest(device.name))
+        digest = self.digest(device.name)
+        return Entry(device, folder, digest, numbers=digest.numbers)
 
     def digest(self, name: str | None) -> Digest:
-        return Digest.from_json(json.loads((self._folder(name) / _RECEIPT).read_bytes())["digest"])
+        return digest_in(self._folder(name))
 
     def _folder(self, name: str | None) -> Path:
-        return self._out / SEARCHED if name is None else self._out / _DEVICES / self._folders[name]
+        return self._out / SEARCHED if name is None else self._out / DEVICES / self._folders[name]

@@ -10,11 +10,16 @@ import jinja2
 from matplotlib.figure import Figure
 
 from schottky_bayes.atomic import replacing, replacing_together, write_text
+from schottky_bayes.devices import wording
+from schottky_bayes.devices.numbers import differences_csv
 from schottky_bayes.escape import csv_cell, printable
+from schottky_bayes.plotting.device_charts import trend_chart_groups
+from schottky_bayes.plotting.drawing import chart_figure
 from schottky_bayes.storage.documents import to_json
 from schottky_bayes.wafer import report_plots, report_tables
 from schottky_bayes.wafer.jobs import package_version
-from schottky_bayes.wafer.ledger import PAGE, STATISTICS, TABLE
+from schottky_bayes.wafer.ledger import DIFFERENCES, PAGE, STATISTICS, TABLE
+from schottky_bayes.wafer.report_tables import is_a_series
 from schottky_bayes.wafer.result import BatchResult, columns_of, document_of, row_of
 from schottky_bayes.wafer.survey import Survey
 
@@ -26,6 +31,8 @@ def write_batch(result: BatchResult) -> None:
     with replacing_together(result.folder) as stage:
         _write_table(result._survey, stage / TABLE)
         write_text(stage / STATISTICS, to_json(document_of(result)))
+        if series := result._series:
+            write_text(stage / DIFFERENCES, differences_csv(series))
         write_text(stage / PAGE, _page(result))
 
 
@@ -44,6 +51,7 @@ def _page(result: BatchResult) -> str:
     survey = result._survey
     drawn = survey.distributions[:_MOST_QUANTITIES]
     maps = ((d.name, report_plots.wafer_map(survey, d)) for d in drawn)
+    trends = trend_chart_groups(survey.series) if survey.series and is_a_series(survey) else []
     environment = jinja2.Environment(
         autoescape=True,
         undefined=jinja2.StrictUndefined,
@@ -53,6 +61,10 @@ def _page(result: BatchResult) -> str:
     template = resources.files("schottky_bayes.report") / "templates" / "batch.html"
     return environment.from_string(template.read_text(encoding="utf-8")).render(
         survey=survey,
+        series=survey.series,
+        wording=wording,
+        trends=[(own, _embedded(chart_figure(own.charts, own.columns)[0])) for own in trends],
+        differences_first=is_a_series(survey),
         warnings=survey.warnings,
         headings=report_tables.HEADINGS,
         rows=report_tables.statistics_rows(survey),

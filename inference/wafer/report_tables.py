@@ -11,7 +11,13 @@ HEADINGS = (
     *("Quantity", "Devices", "Mean (95 %)", "Spread between devices (95 %)"),
     *("Own error", "Common error"),
 )
+MOST_SHOWN = 8
 _SMALL_LOGARITHM = 0.3
+
+
+def is_a_series(survey: Survey) -> bool:
+    """Whether the devices' differences are shown first. A wafer is better told by its spread."""
+    return bool(survey.series and (survey.series.variables or len(survey.entries) <= MOST_SHOWN))
 
 
 def statistics_rows(survey: Survey) -> list[tuple[str, ...]]:

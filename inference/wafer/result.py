@@ -6,6 +6,8 @@ from dataclasses import asdict, dataclass, field
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from schottky_bayes.devices.numbers import DeviceNumbers, document_keys
+from schottky_bayes.devices.series import DeviceSeries
 from schottky_bayes.estimate import Estimate
 from schottky_bayes.storage.documents import FORMAT_VERSION
 from schottky_bayes.wafer.jobs import package_version
@@ -29,13 +31,17 @@ _PARTS = {
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class BatchResult:
+class BatchResult(DeviceNumbers):
     """What `batch` returns: every device's numbers, and the statistics across devices."""
 
     folder: Path
     """Where the results were written."""
     _survey: Survey = field(kw_only=True)
     _skipped: int = field(kw_only=True)
+
+    @property
+    def _series(self) -> DeviceSeries | None:
+        return self._survey.series
 
     @property
     def converged(self) -> bool:
@@ -107,7 +113,9 @@ def estimate_from(interval: Interval, unit: str) -> Estimate:
 def columns_of(survey: Survey) -> list[str]:
     names = dict.fromkeys(name for entry in survey.entries for name in entry.estimates)
     ordered = sorted(names, key=lambda name: name.startswith("noise_"))
-    return [*_FIRST_COLUMNS, *(name + part for name in ordered for part in _PARTS), *_LAST_COLUMNS]
+    variables = (f"var.{name}" for name in (survey.series.variables if survey.series else ()))
+    numbers = (name + part for name in ordered for part in _PARTS)
+    return [*_FIRST_COLUMNS, *variables, *numbers, *_LAST_COLUMNS]
 
 
 def row_of(entry: Entry, survey: Survey) -> dict[str, Any]:
@@ -122,6 +130,7 @@ def row_of(entry: Entry, survey: Survey) -> dict[str, Any]:
         "warnings": " ".join(digest.warnings) if digest else "",
         "error": entry.error,
         "caution": digest.caution if digest else "",
+        **{f"var.{name}": value for name, value in device.variables.items()},
     }
     numbers = {
         name + suffix: getattr(estimate, part)
@@ -154,6 +163,21 @@ def statistics_of(distribution: Distribution) -> dict[str, Any]:
     }
 
 
+def _entry_document(entry: Entry) -> dict[str, Any]:
+    """What the device's own folder does not hold."""
+    device = entry.device
+    found: dict[str, Any] = {
+        "device": device.name,
+        "x": device.x,
+        "y": device.y,
+        "folder": entry.folder,
+    }
+    if entry.digest is None:
+        found["measured"] = {name: asdict(own) for name, own in entry.measured.items()}
+        found["numbers"] = [asdict(number) for number in entry.numbers]
+    return found
+
+
 def document_of(result: BatchResult) -> dict[str, Any]:
     survey = result._survey
     line = survey.trend.line if survey.trend else None
@@ -168,6 +192,9 @@ def document_of(result: BatchResult) -> dict[str, Any]:
         "notes": list(survey.notes),
         "statistics": {d.name: statistics_of(d) for d in survey.distributions},
         "outliers": dict(survey.outliers),
+        **document_keys(survey.series),
+        "variables": survey.series.variables if survey.series else {},
+        "entries": [_entry_document(entry) for entry in survey.entries],
         "barrier_ideality": line
         and {"devices": line.devices, "barrier": asdict(line.at(1)), "slope": asdict(line.slope)},
     }

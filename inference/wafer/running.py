@@ -19,7 +19,7 @@ from schottky_bayes.posterior.settings import Settings, names, whole_number
 from schottky_bayes.progress import progress_bar
 from schottky_bayes.spelling import option
 from schottky_bayes.wafer import cluster
-from schottky_bayes.wafer.devices import Device, find_devices
+from schottky_bayes.wafer.devices import find_devices
 from schottky_bayes.wafer.jobs import (
     SCOPE_KEYS,
     Job,
@@ -33,6 +33,7 @@ from schottky_bayes.wafer.jobs import (
 from schottky_bayes.wafer.ledger import SEARCHED, Ledger
 from schottky_bayes.wafer.result import BatchResult
 from schottky_bayes.wafer.survey import survey_of
+from schottky_bayes.workflow.manifest import Device
 from schottky_bayes.workflow.study import load_study
 
 _LONGEST_TIME_LIMIT = 1_000_000

@@ -8,12 +8,14 @@ from itertools import compress
 import numpy as np
 
 from schottky_bayes.arrays import Array, Mask
+from schottky_bayes.devices.series import DeviceSeries
 from schottky_bayes.findings import listed
 from schottky_bayes.measured.records import MEANINGS
 from schottky_bayes.spelling import option
 from schottky_bayes.wafer.digest import BARRIER, IDEALITY, Digest
 from schottky_bayes.wafer.ledger import Entry
 from schottky_bayes.wafer.line import FEWEST_FOR_LINE, BarrierLine, Points, fit_line, off_the_line
+from schottky_bayes.wafer.series import series_of_batch
 from schottky_bayes.wafer.spread import FEWEST, Spread, as_arrays, outlying, spread_of
 
 LINE = "barrier-ideality line"
@@ -53,6 +55,7 @@ class Survey:
     """For each device that stands out, the quantities in which it does."""
     warnings: Sequence[str]
     notes: Sequence[str]
+    series: DeviceSeries | None
 
     @property
     def tally(self) -> str:
@@ -99,7 +102,7 @@ def survey_of(
             "whose data determine the quantity, in the same unit."
         )
     if len(alike) < FEWEST:
-        notes.append(f"Statistics need {FEWEST} or more converged devices.")
+        notes.append(f"A mean and a spread need {FEWEST} or more converged devices.")
     elif unmeasured:
         notes.append(
             f"No statistics for {listed(unmeasured)}: fewer than {FEWEST} devices determine them "
@@ -112,7 +115,16 @@ def survey_of(
     for name, devices, mask in flagged + ([(LINE, trend.devices, trend.outliers)] if trend else []):
         for device in compress(devices, mask):
             outliers.setdefault(device, []).append(name)
-    return Survey(entries, model, distributions, trend, outliers, warnings, notes)
+    return Survey(
+        entries,
+        model,
+        distributions,
+        trend,
+        outliers,
+        warnings,
+        notes,
+        series_of_batch(entries, model),
+    )
 
 
 def _cautions(entries: Sequence[Entry], pooled: Mapping[str, Digest], converged: int) -> list[str]:

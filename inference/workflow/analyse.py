@@ -5,12 +5,14 @@ grown by their closeness alone. The closest fit then sizes the errors, under whi
 their evidence. Only the leaders are sampled.
 """
 
+import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 
 from threadpoolctl import threadpool_limits
 
 from schottky_bayes.data.dataset import faults
+from schottky_bayes.devices.values import DeviceValues
 from schottky_bayes.errors import all_failed
 from schottky_bayes.findings import listed
 from schottky_bayes.physics.assembling import contact_of
@@ -24,6 +26,7 @@ from schottky_bayes.posterior.selection import check_names
 from schottky_bayes.posterior.settings import Settings, names
 from schottky_bayes.progress import Step, progress_bar
 from schottky_bayes.results.comparison import Comparison, Score, Search, Tried
+from schottky_bayes.results.device_series import fitted_values
 from schottky_bayes.results.fit_result import FitResult
 from schottky_bayes.results.verdict import sentences
 from schottky_bayes.sampling.driver import Progress
@@ -39,6 +42,12 @@ from schottky_bayes.workflow.search.odd_curve import without_mislabelled
 from schottky_bayes.workflow.search.rivalry import ClosestFits
 from schottky_bayes.workflow.search.scope import Scope, scope_of
 from schottky_bayes.workflow.search.screening import Prospect, Screened, best_of_each_size
+from schottky_bayes.workflow.search.sharing import (
+    Sharing,
+    with_alike_shared,
+    with_main_parameters_free,
+    with_shared_values,
+)
 from schottky_bayes.workflow.search.simplest import choose_simplest
 from schottky_bayes.workflow.search.standing import assessed
 from schottky_bayes.workflow.search.trimming import (
@@ -83,6 +92,7 @@ def analyse_study(
 @dataclass(frozen=True, eq=False)
 class _Analysis(Job):
     def of(self, problem: Problem, require: Sequence[str], forbid: Sequence[str]) -> Comparison:
+        asked, problem = problem.settings.per_device, with_main_parameters_free(problem)
         scope, found_faults = scope_of(problem, require, forbid), faults(problem.data)
         if found_faults:
             imitations = (
@@ -99,7 +109,14 @@ class _Analysis(Job):
         if window.left_out:
             problem = within(problem, window)
             scope = scope_of(problem, require, forbid)
-        explorer = self._ranked(problem, scope, grown)
+        explorer, sharing = self._ranked(problem, scope, grown), Sharing()
+        if devices := problem.posterior.layout.devices:
+            self.progress(Step("Comparing the devices", explorer.ranked[0].name), 0.6)
+            problem, sharing = with_alike_shared(problem, explorer.ranked[0], asked)
+            leaders = [*grown[:1], *best_of_each_size(explorer.ranked)]
+            leaders = [replace(e, values=with_shared_values(e.values, devices)) for e in leaders]
+            grown = self._grown(problem, scope, leaders, afresh=False)
+            explorer, worst = self._ranked(problem, scope, grown), math.inf
         refits = ClosestFits(explorer.screen, self.workers)
         if worst <= 1 or misfit_of(problem, grown[:1]) <= 1:
             choose_simplest(explorer, refits, grown[0])
@@ -130,6 +147,8 @@ class _Analysis(Job):
             scope.not_searched,
             mechanisms.standing if described else {},
             assessments,
+            (*_by_device(best, rivals), *sharing.alike),
+            sharing.differs,
         )
         suggestions = best.state.checks.suggestions
         words = sentences(ranking, best, failures, suggestions, search)
@@ -206,6 +225,13 @@ class _Analysis(Job):
         explorer.fit(Prospect(entry.name, entry.values) for entry in best_of_each_size(grown))
         explorer.climb()
         return explorer
+
+
+def _by_device(best: FitResult, rivals: Sequence[answer.Rival]) -> list[DeviceValues]:
+    contacts = [
+        (r.posterior, r.posterior.layout.constrained(r.draws), r.probability) for r in rivals
+    ]
+    return fitted_values(best, contacts)
 
 
 def _ranking(fits: dict[str, FitResult], entries: list[Screened]) -> tuple[Score, ...]:

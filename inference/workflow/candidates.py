@@ -28,7 +28,7 @@ def build_problems(
         q.name for contact in candidates for part in contact.named for q in own_parameters(part)
     }
     problems, failures = [], {}
-    unclaimed = settings.named
+    unclaimed = {*settings.named, *settings.per_device}
     for contact in candidates:
         try:
             if contacts is None:

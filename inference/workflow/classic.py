@@ -1,8 +1,10 @@
 """The textbook estimates of a study."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 from schottky_bayes.classical.analysis import CONSTANTS, classic
+from schottky_bayes.data.devices import of_device, only_devices
 from schottky_bayes.errors import InputError, unknown_name
 from schottky_bayes.escape import printable
 from schottky_bayes.physics.registry import known_parameters
@@ -20,7 +22,16 @@ def classic_study(study: Study, fixed: Sequence[str] = ()) -> ClassicResult:
             raise unknown_name("parameter", name, CONSTANTS, option("fix"))
     settings = Settings.from_mapping(study.settings)
     dataset = study.data
-    found = classic(dataset, settings.constants(), study.measured)
+    if dataset.devices:
+        first = dataset.devices[0]
+        dataset = only_devices(dataset, dataset.devices)  # the rows count the first one's curves
+        found = classic(
+            of_device(dataset, first), settings.constants(), study.measured.of_device(first)
+        )
+        note = f"The textbook lines are those of {first}. {option('only_devices')} chooses another."
+        found = replace(found, measured=study.measured, notes=(note, *found.notes))
+    else:
+        found = classic(dataset, settings.constants(), study.measured)
     if not (found.rows or found.measured.found):
         sources = ", ".join(dict.fromkeys(curve.source for curve in dataset))
         reasons = " ".join((*dataset.warnings, *found.notes))

@@ -1,12 +1,15 @@
 """Derived quantities and profiles, evaluated on posterior draws."""
 
+from collections.abc import Callable
+from typing import TypeAlias
+
 import numpy as np
 
 from schottky_bayes.arrays import QUANTILES, Array
-from schottky_bayes.data.dataset import Dataset
+from schottky_bayes.data.dataset import Curve, Dataset
 from schottky_bayes.measured.mott_schottky import doping_profile
 from schottky_bayes.measured.records import Measurements
-from schottky_bayes.physics.constants import EPS0, name_at
+from schottky_bayes.physics.constants import EPS0, name_at, name_of
 from schottky_bayes.physics.depletion import has_depletion
 from schottky_bayes.physics.derived import derived, interface_state_profile, quantities
 from schottky_bayes.physics.part import Quantity
@@ -22,10 +25,38 @@ _PROFILE_DRAWS = 300
 _PROFILE_POINTS = 40
 
 
-def derived_draws(
-    posterior: Posterior, x: Array, measured: Measurements
-) -> dict[str, tuple[Array, str]]:
-    """Draws and unit of each quantity, named like `phi_apparent[300K]`."""
+Numbers: TypeAlias = dict[str, tuple[Array, str]]
+"""The draws and the unit of each quantity."""
+
+
+def on_each_device(
+    numbers: Callable[[Posterior, Array, Measurements], Numbers],
+    posterior: Posterior,
+    x: Array,
+    measured: Measurements,
+) -> Numbers:
+    """The numbers of every device under its name. One that is the same on all has no device."""
+    if not posterior.layout.devices:
+        return numbers(posterior, x, measured)
+    each: dict[str, Numbers] = {}
+    for device in posterior.layout.devices:
+        view, columns = posterior.of_device(device)
+        for name, number in numbers(view, x[:, columns], measured.of_device(device)).items():
+            each.setdefault(name, {})[device] = number
+    found = {}
+    for name, own in each.items():
+        first, *others = own.values()
+        # A device can be called 300K, so a name with a temperature always gets its device too.
+        is_same = others and all(np.array_equal(first[0], draws) for draws, _ in others)
+        if is_same and not name.endswith("K]"):
+            found[name] = first
+        else:
+            found |= {name_of(name, device): number for device, number in own.items()}
+    return found
+
+
+def derived_draws(posterior: Posterior, x: Array, measured: Measurements) -> Numbers:
+    """Of one device, named like `phi_apparent[300K]`."""
     layout, data = posterior.layout, posterior.observations
     temperatures = np.unique(data.temperature)
     bind = layout.binder(layout.at_temperatures(temperatures))
@@ -95,18 +126,20 @@ def profiles(posterior: Posterior, data: Dataset, x: Array) -> list[Profile]:
             area = np.asarray(p["area"])
             position, value = doping_profile(curve.voltage[kept], capacitance, p["eps_r"], area)
             position = position - p["eps_r"] * EPS0 / p.get("c_i", np.inf)
-            found += _band("doping", temperature, position[:, shown], value[:, shown])
+            found += _band("doping", curve, position[:, shown], value[:, shown])
         elif "n_ss" in p and "c_i" in p and has_depletion(p):
             voltage = curve.voltage[kept[shown]]
             position, value = interface_state_profile(posterior.contact, p, voltage, temperature)
-            found += _band("n_ss", temperature, position, value)
+            found += _band("n_ss", curve, position, value)
     return found
 
 
-def _band(quantity: str, temperature: float, position: Array, value: Array) -> list[Profile]:
+def _band(quantity: str, curve: Curve, position: Array, value: Array) -> list[Profile]:
     usable = np.mean(np.isfinite(position) & np.isfinite(value), axis=0) > 0.95
     if not usable.any():
         return []
-    band = np.nanquantile(value[:, usable], QUANTILES, axis=0).tolist()
+    lower, median, upper = np.nanquantile(value[:, usable], QUANTILES, axis=0).tolist()
     centre = np.nanmedian(position[:, usable], axis=0).tolist()
-    return [Profile(quantity, temperature, centre, *band)]
+    return [
+        Profile(quantity, curve.temperature or np.nan, centre, lower, median, upper, curve.device)
+    ]

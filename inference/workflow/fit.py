@@ -41,7 +41,7 @@ from schottky_bayes.sampling.proposal.density import Proposal
 from schottky_bayes.sampling.proposal.mixture import log_sum_exp
 from schottky_bayes.sampling.weights import normalised
 from schottky_bayes.spelling import option
-from schottky_bayes.workflow.derived import derived_draws, profiles
+from schottky_bayes.workflow.derived import derived_draws, on_each_device, profiles
 from schottky_bayes.workflow.measuring import measured_again
 from schottky_bayes.workflow.study import Study
 
@@ -179,7 +179,7 @@ def sampled_fit(
         unknown.name: estimate_of(x[:, i], unknown.unit)
         for i, unknown in enumerate(layout.unknowns)
     }
-    derived = derived_draws(posterior, x, measured)
+    derived = on_each_device(derived_draws, posterior, x, measured)
     draws = {name: x[:, i] for i, name in enumerate(layout.names)}
     draws |= {name: values for name, (values, _) in derived.items()}
     state = FitState(

@@ -4,14 +4,15 @@ import re
 import tomllib
 import unicodedata
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field, fields
+from dataclasses import dataclass, field
 from functools import cached_property, reduce
 from pathlib import Path
 from typing import Any
 
 from schottky_bayes.data.dataset import Dataset
+from schottky_bayes.data.devices import check_devices, only_devices
 from schottky_bayes.data.formats.text import decode
-from schottky_bayes.data.options import ReadOptions
+from schottky_bayes.data.options import DEVICE_KEYS, ReadOptions
 from schottky_bayes.data.read import combine, read_each
 from schottky_bayes.data.remarks import Remarks
 from schottky_bayes.data.units import plain
@@ -19,14 +20,11 @@ from schottky_bayes.errors import InputError, unknown_name
 from schottky_bayes.measured.measure import measure
 from schottky_bayes.measured.records import Measurements
 from schottky_bayes.posterior.settings import Settings
+from schottky_bayes.spelling import command, option
+from schottky_bayes.workflow.manifest import is_manifest, read_manifest
+from schottky_bayes.workflow.study_keys import FILE_KEYS, READ_KEYS, SETTING_KEYS
 
 FORMAT_VERSION = 1
-READ_KEYS = tuple(option.name for option in fields(ReadOptions))
-SETTING_KEYS = (
-    *("model", "models", "search", "require", "forbid"),
-    *("material", "face", "doping", "fix", "prior", "per_temperature"),
-    *("noise", "thermometer", "floor", "seed", "ess", "max_evaluations", "criteria"),
-)
 _PIECES = re.compile(
     r'''(?P<kept>"""[\s\S]*?"""|"(?:[^"\\\n]|\\.)*"|'[^'\n]*'|#.*)'''
     r"|(?P<curly>[\u201c\u201d\u201e][^'\n]*?[\u201c\u201d]|[\u2018\u2019][^'\n]*?\u2019)"
@@ -53,6 +51,17 @@ class Study:
         return self.read()
 
     def read(self) -> Dataset:
+        data = self._read_all()
+        if chosen := self.settings.get("only_devices"):
+            data = only_devices(data, _device_names(chosen, {curve.device for curve in data}))
+        elif self.settings.get("per_device") and not data.devices:
+            raise InputError(
+                f"{option('per_device')} needs two or more devices, and these data are of one. "
+                'Give each [[file]] of a study.toml a line such as device = "A", or drop it.'
+            )
+        return data
+
+    def _read_all(self) -> Dataset:
         sources, options = self.groups[0]
         if any(isinstance(source, Dataset) for source in sources):
             return _joined(sources, options)
@@ -67,7 +76,15 @@ def _joined(sources: Sequence[Any], options: Mapping[str, Any]) -> Dataset:
             "to read(), and join data sets with +."
         )
     joined: Dataset = reduce(Dataset.__add__, sources)
+    check_devices(joined.curves)
     return joined
+
+
+def _device_names(chosen: Any, known: set[str]) -> list[str]:
+    """They are separated by commas, unless a comma is part of a name."""
+    entries = map(str, chosen if isinstance(chosen, list | tuple) else [chosen])
+    groups = ([entry] if entry in known else entry.split(",") for entry in entries)
+    return list(dict.fromkeys(name.strip() for group in groups for name in group))
 
 
 def is_study(source: object) -> bool:
@@ -75,9 +92,36 @@ def is_study(source: object) -> bool:
 
 
 def load_study(sources: Sequence[Any], given: Mapping[str, Any]) -> Study:
-    """`sources` are data, or one study.toml. What is `given` overrides the study's own keys."""
+    """`sources` are data, one study.toml or one manifest. `given` overrides a study's keys."""
     given = {key: value for key, value in given.items() if value is not None}
     _check_keys(given, (*SETTING_KEYS, *READ_KEYS), "option")
+    if len(sources) == 1 and is_manifest(sources[0]):
+        return _of_manifest(Path(sources[0]), given)
+    return _of_files(sources, given)
+
+
+def _of_manifest(path: Path, given: Mapping[str, Any]) -> Study:
+    """As in a batch, a device's line outranks what is `given`, and that its own study.toml."""
+    groups, settings = [], {}
+    for device in read_manifest(path):
+        own = _of_files([device.source], overridden(given, device.options))
+        for sources, options in own.groups:
+            variables = {**(ReadOptions(**options).variables or {}), **device.variables}
+            groups.append((sources, {**options, "device": device.name, "variables": variables}))
+        settings[device.name] = own.settings
+    (first, shared), *others = settings.items()
+    for name, other in others:
+        for key in SETTING_KEYS:
+            if shared.get(key) != other.get(key):
+                raise InputError(
+                    f"{path}: the devices {first!r} and {name!r} differ in {key}, and one fit has "
+                    f"one setting for all. Make them alike, and use {option('per_device')} for a "
+                    f"parameter that differs. Or fit them one by one with {command('batch')}."
+                )
+    return Study(tuple(groups), shared)
+
+
+def _of_files(sources: Sequence[Any], given: Mapping[str, Any]) -> Study:
     if not any(map(is_study, sources)):
         return Study(((tuple(sources), _only(given, READ_KEYS)),), _only(given, SETTING_KEYS))
     if len(sources) > 1:
@@ -87,11 +131,15 @@ def load_study(sources: Sequence[Any], given: Mapping[str, Any]) -> Study:
     groups = []
     for number, entry in enumerate(_file_entries(path, content), start=1):
         where = f"{path}, [[file]] number {number}"
-        _check_keys(entry, ("path", *READ_KEYS), "key", where)
+        _check_keys(entry, ("path", *FILE_KEYS), "key", where)
         if not (isinstance(entry.get("path"), str) and entry["path"].strip()):
             raise InputError(f'{where}: there is no path. Add a line such as path = "iv.csv".')
         options = overridden(overridden(content, entry), given)
-        groups.append(((path.parent / entry["path"],), _only(options, READ_KEYS)))
+        groups.append(((path.parent / entry["path"],), _only(options, FILE_KEYS)))
+        try:
+            ReadOptions(**_only(options, (*DEVICE_KEYS, "columns")))
+        except InputError as error:
+            raise InputError(f"{where}: {error}") from None
     return Study(tuple(groups), _only(overridden(content, given), SETTING_KEYS))
 
 
@@ -105,7 +153,7 @@ def _parsed(path: Path) -> dict[str, Any]:
             f'{path}: {error}. In TOML, text needs quotes (material = "n-Si"), and a path with '
             "backslashes single quotes."
         ) from None
-    _check_keys(content, ("format_version", "file", *SETTING_KEYS, *READ_KEYS), "key", str(path))
+    _check_keys(content, ("format_version", "file", *SETTING_KEYS, *FILE_KEYS), "key", str(path))
     if content.get("format_version", FORMAT_VERSION) != FORMAT_VERSION:
         raise InputError(
             f"{path}: format_version is {content['format_version']!r}, and this release reads "
@@ -158,8 +206,9 @@ def overridden(base: Mapping[str, Any], over: Mapping[str, Any]) -> dict[str, An
     for one, other in (("area", "diameter"), ("diameter", "area")):
         if one in over and other not in over:
             merged.pop(other, None)
-    if all(isinstance(own.get("criteria"), Mapping) for own in (base, over)):
-        merged["criteria"] = {**base["criteria"], **over["criteria"]}
+    for key in ("criteria", "variables"):
+        if all(isinstance(own.get(key), Mapping) for own in (base, over)):
+            merged[key] = {**base[key], **over[key]}
     tables = {key: over.get(key, {}) for key in ("fix", "prior")}
     if all(isinstance(table, Mapping) for table in tables.values()):
         restated = {*tables["fix"], *tables["prior"]}

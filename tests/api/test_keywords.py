@@ -13,7 +13,7 @@ import schottky_bayes as sb
 from schottky_bayes.api import keywords
 from schottky_bayes.cli import main
 from schottky_bayes.posterior.settings import Settings
-from schottky_bayes.workflow.study import READ_KEYS, SETTING_KEYS
+from schottky_bayes.workflow.study_keys import READ_KEYS, SETTING_KEYS
 from support import PUBLISHED
 
 DIODE = PUBLISHED / "wilkinson-d7as1.csv"

@@ -14,7 +14,8 @@ from schottky_bayes.app.library import Library
 from schottky_bayes.app.session import Session
 from schottky_bayes.posterior.settings import CHOICES
 from schottky_bayes.spelling import spelling_as
-from schottky_bayes.workflow.study import READ_KEYS, SETTING_KEYS, load_study
+from schottky_bayes.workflow.study import load_study
+from schottky_bayes.workflow.study_keys import READ_KEYS, SETTING_KEYS
 from support import ROOT
 
 FILE = "both kinds.csv"

@@ -10,6 +10,7 @@ from scipy.special import dawsn
 from schottky_bayes.physics.constants import EPS0, K_B, Q
 from schottky_bayes.physics.depletion import held_positive, zero_bias_bending
 from schottky_bayes.physics.registry import get_model
+from support import physics as observables
 from support.physics import ac_resistance, beyond_validity, current, derived
 
 SWEEP = np.concatenate([np.linspace(-5, -0.05, 34), np.linspace(-0.04, 2, 205)])
@@ -62,10 +63,10 @@ def test_finite_and_silent_at_the_extremes(model, typical, r_s):
         i = current(model, p, v, t)
         results = [
             ac_resistance(model, p, v, t),
-            response.capacitance(model, p, v, t, 1e6, 1e-4),
-            response.saturation_current(model, p, t),
-            response.ideality(model, p, t),
-            *response.path_currents(model, p, v, t).values(),
+            observables.capacitance(model, p, v, t, 1e6, 1e-4),
+            observables.saturation_current(model, p, t),
+            observables.ideality(model, p, t),
+            *observables.path_currents(model, p, v, t).values(),
             *derived(model, p, t).values(),
         ]
     assert all(np.isfinite(result).all() for result in (i, *results))

@@ -10,8 +10,9 @@ from hypothesis import strategies as st
 from schottky_bayes import InputError
 from schottky_bayes.storage.naming import folder_names
 from schottky_bayes.wafer import jobs
-from schottky_bayes.wafer.devices import Device, find_devices
+from schottky_bayes.wafer.devices import find_devices
 from schottky_bayes.wafer.jobs import seed_of
+from schottky_bayes.workflow.manifest import Device
 
 AWKWARD = ["D1", "d1", "..", "../up", "/etc", "a\\b", "CON", "nul.txt", "end.", "end", "x" * 999]
 

@@ -74,7 +74,10 @@ def without_copies(curves: list[Curve], remarks: Remarks) -> list[Curve]:
         first = seen.setdefault(key, curve) if curve.voltage.size > 2 else curve
         if first is curve:
             kept.append(curve)
-        elif curve.temperature in (None, first.temperature) and curve.frequency == first.frequency:
+        elif curve.temperature in (None, first.temperature) and (curve.frequency, curve.device) == (
+            first.frequency,
+            first.device,
+        ):
             remarks.note(
                 curve.source,
                 f"{title(curve)} is a copy of one in {first.source} and is dropped "

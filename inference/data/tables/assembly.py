@@ -16,6 +16,7 @@ from schottky_bayes.data.options import QUANTITY_UNITS, ReadOptions
 from schottky_bayes.data.remarks import NotACurve, Remark, Remarks, counted, listing, quoted
 from schottky_bayes.data.tables import advice, description, grouping, impedance, logged, row_labels
 from schottky_bayes.data.tables.columns import UnclearColumns
+from schottky_bayes.data.tables.device_rows import devices_in
 from schottky_bayes.data.tables.finder import Table
 from schottky_bayes.data.tables.meanings import read_columns, with_suffix_temperatures
 from schottky_bayes.data.tables.pairing import ColumnPair, pair_columns
@@ -29,6 +30,18 @@ _LIKELY_BELOW = {"V": 60.0, "I": 5.0, "C": 1e-4}
 
 
 def curves_of(
+    table: Table, around: Context, options: ReadOptions, guess: bool, where: str, remarks: Remarks
+) -> list[Curve]:
+    if "device" not in options.device_columns:
+        return _of_one_device(table, around, options, guess, where, remarks)
+    return [
+        replace(curve, device=rows.name, variables=rows.variables)
+        for rows in devices_in(table, options, where)
+        for curve in _of_one_device(rows.table, around, options, guess, rows.where, remarks)
+    ]
+
+
+def _of_one_device(
     table: Table, around: Context, options: ReadOptions, guess: bool, where: str, remarks: Remarks
 ) -> list[Curve]:
     try:

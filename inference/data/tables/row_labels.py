@@ -60,12 +60,14 @@ def parts_of(
         labels = list(dict.fromkeys(one.of_rows[rows].tolist()))
         if len({conditions.without_tags(label) for label in labels}) > 1:
             choice = shlex.quote(f"{one.name}={labels[0]}")
+            by_column = option("columns", shlex.quote(f"device={one.name}"))
+            compared = f" To compare them as devices, give {by_column}." * (one.name != "title")
             remarks.warn(
                 "several-labels",
                 where,
                 f"{one.title} tells apart the sweeps {listing(map(quoted, labels))}. They are read "
                 "as separate curves, but a fit takes all curves to be of one contact in the dark. "
-                f"To use one of them, give {option('sweep', choice)}.",
+                f"To use one of them, give {option('sweep', choice)}.{compared}",
             )
     parts = []
     for group in groups:

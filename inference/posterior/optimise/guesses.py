@@ -1,10 +1,10 @@
 """Starting points for least squares, from the classical analysis of each curve."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property, lru_cache
-from typing import NamedTuple
+from typing import NamedTuple, TypeAlias
 
 import numpy as np
 
@@ -16,11 +16,11 @@ from schottky_bayes.observables.current import CURRENT
 from schottky_bayes.observables.registry import BRANCHES
 from schottky_bayes.physics.component import Component
 from schottky_bayes.physics.constants import K_B
-from schottky_bayes.physics.contact import has_values
+from schottky_bayes.physics.contact import Contact, has_values
 from schottky_bayes.physics.model import Model
 from schottky_bayes.physics.part import Apparent
 from schottky_bayes.physics.semilog import apparent_barrier, semilog_line
-from schottky_bayes.posterior.layout import Unknown
+from schottky_bayes.posterior.layout import Layout, Unknown
 from schottky_bayes.posterior.likelihood import Posterior
 from schottky_bayes.posterior.observations import stated_area
 from schottky_bayes.posterior.problem import Problem
@@ -38,6 +38,13 @@ class BarrierLine(NamedTuple):
     ideality: Array
 
     @classmethod
+    def of_each_device(cls, posterior: Posterior, u: Array) -> "BarrierLines":
+        if not posterior.layout.devices:
+            return {"": cls.of(posterior, u)}
+        views = {name: posterior.of_device(name) for name in posterior.layout.devices}
+        return {name: cls.of(own, u[columns]) for name, (own, columns) in views.items()}
+
+    @classmethod
     def of(cls, posterior: Posterior, u: Array) -> "BarrierLine | None":
         """None if the fit has no barrier height, or no current."""
         contact, layout, data = posterior.contact, posterior.layout, posterior.observations
@@ -53,23 +60,82 @@ class BarrierLine(NamedTuple):
         return line if np.isfinite(line).all() else None
 
 
+BarrierLines: TypeAlias = Mapping[str, BarrierLine | None]
+
+
 class Guesses:
     """What the classical analysis suggests for the parameters of any contact on these data."""
+
+    def __init__(self, problem: Problem) -> None:
+        self._devices = {name: _Lines(own) for name, (own, _) in problem.each_device().items()}
+
+    def of(
+        self, posterior: Posterior, known: Mapping[str, float], lines: BarrierLines | None = None
+    ) -> "Guess":
+        """`known` holds values from an earlier fit, by the names of the unknowns.
+
+        `lines` are that fit's barrier alone, which serves better than curves that other paths bend.
+        """
+        layout, each = posterior.layout, []
+        for name, device in self._devices.items():
+            own, columns = (
+                layout.of_device(name) if name else (layout, np.arange(len(layout.names)))
+            )
+            pairs = zip(own.names, (layout.names[column] for column in columns), strict=True)
+            values = {plain: known[joint] for plain, joint in pairs if joint in known}
+            each.append(
+                (device.guess(posterior.contact, own, values, (lines or {}).get(name)), columns)
+            )
+        return Guess(posterior, known, each)
+
+
+@dataclass(frozen=True, eq=False)
+class Guess:
+    """Each device guesses for itself, and a shared parameter takes the median of their guesses."""
+
+    posterior: Posterior
+    known: Mapping[str, float]
+    devices: Sequence[tuple["_DeviceGuess", Array]]
+    """Each with the coordinates that it has."""
+
+    def is_new(self, part: Model | Component) -> bool:
+        """Whether the earlier fit lacks one of its parameters."""
+        return any(device.is_new(part) for device, _ in self.devices)
+
+    @cached_property
+    def first(self) -> Array:
+        """The known values, and the first start of each new part, as coordinates."""
+        return self._joined([device.first for device, _ in self.devices])
+
+    def starts(self, part: Model | Component) -> list[Array]:
+        """`first`, with each of the part's own sets of starting values in turn."""
+        each = [list(map(device.changed, device.options(part))) for device, _ in self.devices]
+        return [
+            self._joined([own[k % len(own)] for own in each]) for k in range(max(map(len, each)))
+        ]
+
+    def _joined(self, points: Sequence[Array]) -> Array:
+        if len(points) == 1:
+            return points[0]
+        table = np.full((len(points), len(self.posterior.layout.names)), np.inf)
+        for row, point, (_, columns) in zip(table, points, self.devices, strict=True):
+            row[columns] = point
+        middle = (np.isfinite(table).sum(axis=0) - 1) // 2
+        return np.asarray(np.sort(table, axis=0)[middle, np.arange(table.shape[1])])
+
+
+class _Lines:
+    """The textbook lines of one device."""
 
     def __init__(self, problem: Problem) -> None:
         self._problem = problem
         self._lines: dict[tuple[float, ...], tuple[Apparent, Array]] = {}
         # The lines are drawn at once, so that a copy in a worker has them.
-        self.of(problem.posterior, {})
+        self.guess(problem.posterior.contact, problem.posterior.layout, {}, None)
 
-    def of(
-        self, posterior: Posterior, known: Mapping[str, float], line: BarrierLine | None = None
-    ) -> "Guess":
-        """`known` holds values from an earlier fit, by the names of the unknowns.
-
-        `line` is that fit's barrier alone, which serves better than curves that other paths bend.
-        """
-        layout = posterior.layout
+    def guess(
+        self, contact: Contact, layout: Layout, known: Mapping[str, float], line: BarrierLine | None
+    ) -> "_DeviceGuess":
         values = {
             unknown.parameter: float(unknown.prior.from_unconstrained(0.0))
             for unknown in layout.unknowns
@@ -88,12 +154,15 @@ class Guesses:
             resistances = np.full(len(line.temperature), apparent.r_s)
         if "r_s" in known:
             apparent = replace(apparent, r_s=known["r_s"])
-        return Guess(posterior, known, values, apparent, resistances)
+        sees_transport = self._problem.posterior.observations.sees_transport
+        return _DeviceGuess(contact, layout, sees_transport, known, values, apparent, resistances)
 
 
 @dataclass(frozen=True, eq=False)
-class Guess:
-    posterior: Posterior
+class _DeviceGuess:
+    contact: Contact
+    layout: Layout
+    sees_transport: bool
     known: Mapping[str, float]
     values: dict[str, float]
     """A typical value of every parameter."""
@@ -104,21 +173,19 @@ class Guess:
         """The part's own sets of starting values, each once."""
         # A barrier model's starts match its current, which a fit of C-V alone does not have.
         if isinstance(part, Model) and (
-            not self.posterior.observations.sees_transport or not has_values(part, self.values)
+            not self.sees_transport or not has_values(part, self.values)
         ):
             return [{"phi_b": float(np.median(self.apparent.barrier))}]
         with np.errstate(all="ignore"):
             offered = part.starts(self.apparent, self.values) or [{}]
-        free = self.posterior.layout.columns
+        free = self.layout.columns
         usable = ({n: v for n, v in option.items() if n in free} for option in offered)
         return list({repr(option): option for option in usable}.values())
 
     def is_new(self, part: Model | Component) -> bool:
         """Whether the earlier fit lacks one of its parameters."""
         own = {*part.parameter_names, *["phi_b", "i_s"] * isinstance(part, Model)}
-        return any(
-            u.parameter in own and u.name not in self.known for u in self.posterior.layout.unknowns
-        )
+        return any(u.parameter in own and u.name not in self.known for u in self.layout.unknowns)
 
     @cached_property
     def first(self) -> Array:
@@ -128,20 +195,20 @@ class Guess:
             "i_s": float(np.median(_saturation(self.apparent, self.values))),
             "doping": self.values.get("doping", math.nan),
         }
-        for part in filter(self.is_new, self.posterior.contact.parts):
+        for part in filter(self.is_new, self.contact.parts):
             typical |= self.options(part)[0]
         return np.array(
             [
                 _score(u.prior, self.known[u.name], 8.0)
                 if u.name in self.known
                 else self._coordinate(u, typical)
-                for u in self.posterior.layout.unknowns
+                for u in self.layout.unknowns
             ]
         )
 
     def changed(self, option: Mapping[str, float]) -> Array:
         """`first`, with these values in place of its own."""
-        u, layout = self.first.copy(), self.posterior.layout
+        u, layout = self.first.copy(), self.layout
         for name in option:
             for column in layout.columns[name]:
                 u[column] = self._coordinate(layout.unknowns[column], option)

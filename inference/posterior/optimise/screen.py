@@ -22,7 +22,7 @@ from schottky_bayes.posterior.condensing import spread_over
 from schottky_bayes.posterior.likelihood import Posterior
 from schottky_bayes.posterior.noise import Noise
 from schottky_bayes.posterior.observations import Observations
-from schottky_bayes.posterior.optimise.guesses import BarrierLine, Guess, Guesses
+from schottky_bayes.posterior.optimise.guesses import BarrierLines, Guess, Guesses
 from schottky_bayes.posterior.optimise.least_squares import Optimum, optimise
 from schottky_bayes.posterior.optimise.sizing import linear_gain, sized_starts
 from schottky_bayes.posterior.problem import Problem
@@ -89,21 +89,21 @@ class Screen:
         posterior: Posterior,
         known: Mapping[str, float],
         effort: int = 3,
-        line: BarrierLine | None = None,
+        lines: BarrierLines | None = None,
         worth: float = -math.inf,
     ) -> list[Trial]:
         """The distinct optima, best first, from `known` and the starts of the parts it lacks.
 
-        `effort` is how many starts of a new part are followed. `line` starts a new barrier, and
+        `effort` is how many starts of a new part are followed. `lines` start a new barrier, and
         `worth` is as for `optima_from`.
         """
-        guess = self._guesses.of(posterior, known, line)
+        guess = self._guesses.of(posterior, known, lines)
         starts = [] if known else [guess.first]
         for part in filter(guess.is_new, posterior.contact.parts):
             if not known:
-                starts += [guess.changed(option) for option in guess.options(part)[1:]]
+                starts += guess.starts(part)[1:]
             elif isinstance(part, Model):
-                options = np.array([guess.changed(option) for option in guess.options(part)])
+                options = np.array(guess.starts(part))
                 starts += list(
                     options[np.argsort(-posterior.log_density(options), kind="stable")[:effort]]
                 )

@@ -40,7 +40,7 @@ def sized_starts(
     the gain in log density that a linear estimate expects of the best.
     """
     layout, gaussian = posterior.layout, posterior.gaussian
-    shapes = np.array([guess.changed(option) for option in guess.options(component)])
+    shapes = np.array(guess.starts(component))
     rows = np.repeat(shapes[:, None], len(_STRENGTHS), axis=1)
     rows[:, :, layout.columns.get(component.parameter_names[0], [])] = _STRENGTHS[:, None]
     rows = rows.reshape(-1, rows.shape[-1])

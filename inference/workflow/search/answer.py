@@ -12,7 +12,7 @@ from schottky_bayes.physics.constants import name_at
 from schottky_bayes.posterior.likelihood import Posterior
 from schottky_bayes.results.barriers import WORTH_QUOTING, barrier_names
 from schottky_bayes.results.comparison import Average, Headline, mixed
-from schottky_bayes.workflow.derived import derived_draws
+from schottky_bayes.workflow.derived import Numbers, derived_draws, on_each_device
 from schottky_bayes.workflow.search.scope import Scope
 
 SURE = 0.9
@@ -36,8 +36,11 @@ def numbers_of(
     posterior: Posterior, draws: Array, measured: Measurements
 ) -> dict[str, tuple[Array, str]]:
     """The draws and the unit of each number that may be averaged over contacts."""
+    return on_each_device(_of_one_device, posterior, posterior.layout.constrained(draws), measured)
+
+
+def _of_one_device(posterior: Posterior, x: Array, measured: Measurements) -> Numbers:
     layout, data = posterior.layout, posterior.observations
-    x = layout.constrained(draws)
     derived = derived_draws(posterior, x, measured)
     found = {
         n: own

@@ -193,7 +193,7 @@ class Explorer:
         ]
         known = values_without(entry.values, contact.barrier)
         return [
-            Prospect(other.name, known, line=entry.line)
+            Prospect(other.name, known, lines=entry.lines)
             for other in others
             if other and other.name not in self.found
         ]

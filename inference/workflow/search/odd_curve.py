@@ -30,7 +30,9 @@ def without_mislabelled(
     data, text = problem.data, f"{best.finding.text} It is left out of the fit."
     curves = tuple(
         curve.leaving_out(
-            np.full(curve.voltage.size, curve.temperature == best.stated),
+            np.full(
+                curve.voltage.size, (curve.device, curve.temperature) == (best.device, best.stated)
+            ),
             "its temperature seems to be mislabelled",
         )
         for curve in data

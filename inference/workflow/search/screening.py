@@ -13,7 +13,7 @@ from schottky_bayes.physics.assembling import contact_of
 from schottky_bayes.physics.contact import Contact
 from schottky_bayes.physics.model import Model
 from schottky_bayes.posterior.likelihood import SAMPLING_TOLERANCE
-from schottky_bayes.posterior.optimise.guesses import BarrierLine
+from schottky_bayes.posterior.optimise.guesses import BarrierLine, BarrierLines
 from schottky_bayes.posterior.optimise.screen import Screen, Trial
 from schottky_bayes.workflow.search.scope import ODDS_OF_A_COMPONENT
 
@@ -43,7 +43,7 @@ class Screened:
     log_evidence: float
     """Laplace's approximation."""
     rms: Mapping[str, float]
-    line: BarrierLine | None
+    lines: BarrierLines
 
     @property
     def contact(self) -> Contact:
@@ -75,7 +75,7 @@ class Prospect:
     """Without these, the parts that `known` lacks bring their own."""
     promise: float = 0.0
     """The score that a linear estimate expects of it."""
-    line: BarrierLine | None = None
+    lines: BarrierLines | None = None
     """What a new barrier should show."""
 
 
@@ -100,7 +100,7 @@ def screened(screen: Screen, prospect: Prospect, effort: int, worth: float) -> S
     if prospect.starts:
         trials = screen.optima_from(posterior, prospect.starts[:effort], 1, worth)
     else:
-        trials = screen.trials(posterior, prospect.known, effort, prospect.line, worth)
+        trials = screen.trials(posterior, prospect.known, effort, prospect.lines, worth)
     return _summary(prospect.name, trials[0]) if trials else None
 
 
@@ -118,5 +118,5 @@ def _summary(name: str, trial: Trial) -> Screened:
         u,
         trial.optimum.log_mass,
         dict(zip(posterior.observations.branches, rms.tolist(), strict=True)),
-        BarrierLine.of(posterior, u),
+        BarrierLine.of_each_device(posterior, u),
     )

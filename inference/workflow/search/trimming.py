@@ -139,7 +139,11 @@ def described_window(
     share = cache(partial(_share, problem))
 
     def mended(cuts: Iterable[Window]) -> dict[Window, float]:
-        fair = [cut for cut in cuts if _LEAST_SHARE <= share(cut) < kept]
+        fair = [
+            cut
+            for cut in cuts
+            if _LEAST_SHARE <= share(cut) < kept and _keeps_every_device(problem, cut)
+        ]
         misfits = _misfits({cut: (problem, cut, entries) for cut in fair}, workers)
         return {cut: found for cut, found in misfits.items() if found < 0.9 * worst}
 
@@ -170,6 +174,11 @@ def _milder(problem: Problem, window: Window, cut: Window) -> list[Window]:
     colder = [t for t in temperatures if window.coldest < t < cut.coldest][-_REFINEMENTS:]
     warmer = [t for t in temperatures if cut.warmest < t < window.warmest][:_REFINEMENTS]
     return [*(replace(cut, coldest=t) for t in colder), *(replace(cut, warmest=t) for t in warmer)]
+
+
+def _keeps_every_device(problem: Problem, window: Window) -> bool:
+    kept = {curve.device for curve in window.of(problem.data) if curve.kept.any()}
+    return kept >= set(problem.posterior.layout.devices)
 
 
 def _share(problem: Problem, window: Window) -> float:

@@ -1,0 +1,1 @@
+"""How several devices differ: differences, trends with a variable, and scaling with size."""

@@ -1,0 +1,91 @@
+"""How the devices differ, in sentences and rows for every output."""
+
+from schottky_bayes.devices.series import DeviceSeries, Scaling, Trend
+from schottky_bayes.devices.values import DeviceValues
+from schottky_bayes.estimate import Estimate, rounded
+from schottky_bayes.findings import listed
+
+HEADERS = ("device", "difference", "95 % interval", "change")
+CAUTION = (
+    "A real change is one between these devices. It shows an effect of the process only if devices "
+    "that are made alike differ by less."
+)
+_IN_WORDS = {
+    "area": "through the area",
+    "edge": "along the edge",
+    "fixture": "in the fixture, and not in the device",
+}
+_MILLI = ("eV", "V")
+
+
+def signed(estimate: Estimate) -> tuple[str, str]:
+    """The value with its unit, and the interval. Energies and voltages are in meV and mV."""
+    unit = estimate.unit
+    if unit in _MILLI:
+        unit = f"m{unit}"
+        estimate = Estimate(
+            1e3 * estimate.median, 0, 1e3 * estimate.lower, 1e3 * estimate.upper, unit
+        )
+    median, lower, upper = rounded(estimate)
+    return f"{'+' * (median[0] != '-')}{median} {unit}".strip(), f"{lower} to {upper}"
+
+
+def rows(quantity: DeviceValues) -> list[list[str]]:
+    """Under `HEADERS`: each device against the first that has the quantity."""
+    first, *others = quantity.names
+    found = {device: quantity.difference(first, device) for device in others}
+    return [[device, *signed(own), own.change] for device, own in found.items()]
+
+
+def title(quantity: DeviceValues) -> str:
+    basis = "Measured" if quantity.is_measured else "Fitted"
+    return f"{basis} {quantity.name}, against {next(iter(quantity.names))}"
+
+
+def verdict(series: DeviceSeries) -> str:
+    """Which quantities really differ between the devices."""
+    if not series.main:
+        return "The devices have no number at a common temperature, so they cannot be compared."
+    outcomes = {own.quantity: own.differs for own in series.main} | dict(series.tested)
+    different, alike = (
+        [name for name, own in outcomes.items() if own == way] for way in (True, False)
+    )
+    if not different:
+        return f"No real difference between the devices is seen in {listed(alike, joint='or')}."
+    rest = f" No real difference is seen in {listed(alike, joint='or')}." * bool(alike)
+    return f"The devices really differ in {listed(different)}.{rest}"
+
+
+def sentences(series: DeviceSeries) -> list[str]:
+    """The scaling of each path, and the trends of the first quantity."""
+    trends = (own for own in series.trends if own.quantity is series.main[0])
+    return [*(_scaling(name, own) for name, own in series.scaling.items()), *map(_trend, trends)]
+
+
+def _scaling(path: str, scaling: Scaling) -> str:
+    median, lower, upper = rounded(scaling)
+    power = f"as the diameter to the power {median} ({lower} to {upper})"
+    if scaling.place:
+        return f"The {path} current flows {_IN_WORDS[scaling.place]}: it grows {power}."
+    return (
+        f"The {path} current grows {power}, which does not single out the area (2), the edge (1) "
+        "or the fixture (0)."
+    )
+
+
+def _trend(trend: Trend) -> str:
+    slope, quantity = trend.line.slope, trend.quantity
+    name = f"ln {quantity.name}" if quantity.logarithmic else quantity.name
+    size = "{} ({})".format(*signed(slope))
+    is_clear = slope.lower > 0 or slope.upper < 0
+    if trend.labels:
+        first, other = trend.labels
+        meaning = "more" if is_clear else "not clearly more"
+        return (
+            f"From {trend.variable} {first} to {other}, {name} changes by {size}, which is "
+            f"{meaning} than the scatter between the devices."
+        )
+    rate = f"{size} for each unit of {trend.variable}"
+    if not trend.line.is_straight:
+        return f"{name} does not lie on a line against {trend.variable}. Its mean slope is {rate}."
+    return f"{name} changes by {rate}{'' if is_clear else ', so no trend is seen'}."
