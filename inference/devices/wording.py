@@ -5,7 +5,7 @@ from schottky_bayes.devices.values import DeviceValues
 from schottky_bayes.estimate import Estimate, rounded
 from schottky_bayes.findings import listed
 
-HEADERS = ("device", "difference", "95 % interval", "change")
+HEADERS = ("device", "difference", "95 % interval", "verdict")
 CAUTION = (
     "A real change is one between these devices. It shows an effect of the process only if devices "
     "that are made alike differ by less."
@@ -15,6 +15,7 @@ _IN_WORDS = {
     "edge": "along the edge",
     "fixture": "in the fixture, and not in the device",
 }
+CHANGES = {"real": "a real change", "possible": "perhaps a change", "not seen": "no change seen"}
 _MILLI = ("eV", "V")
 
 
@@ -34,7 +35,7 @@ def rows(quantity: DeviceValues) -> list[list[str]]:
     """Under `HEADERS`: each device against the first that has the quantity."""
     first, *others = quantity.names
     found = {device: quantity.difference(first, device) for device in others}
-    return [[device, *signed(own), own.change] for device, own in found.items()]
+    return [[device, *signed(own), CHANGES[own.change]] for device, own in found.items()]
 
 
 def title(quantity: DeviceValues) -> str:

@@ -55,9 +55,8 @@ def device_chart_groups(data: Dataset, series: DeviceSeries) -> list[ChartGroup]
         charts = [*_density_charts(data), *_capacitance_chart(data), *_resistance_chart(series)]
         caption = (
             "A current through the area gives a level J, and one along the edge a J that rises "
-            "with perimeter over area. The capacitance at zero area is the stray one. A resistance "
-            "that spreads into a thick substrate is rho/(2 d) plus a fixed part, and one through "
-            "a thin layer falls as the area grows."
+            "with perimeter over area. The capacitance at zero area is the stray one. The line "
+            "through the resistances is Cox and Strack's spreading resistance plus a fixed part."
         )
         groups += [ChartGroup("sizes", "Against the size", caption, charts, columns=2)] * bool(
             charts
@@ -266,14 +265,22 @@ def _capacitance_chart(data: Dataset) -> Iterator[Chart]:
 
 
 def _resistance_chart(series: DeviceSeries) -> Iterator[Chart]:
-    """With `rho/(2 d) + R0`, which is Cox and Strack's resistance on a thick substrate."""
+    """With Cox and Strack's `rho/(pi d) arctan(4 t/d) + R0`, for a substrate of thickness `t`."""
     found = {own.quantity: own for own in series.main if own.unit == "ohm" and own.logarithmic}
     if (quantity := found.get("r_s") or found.get("r_on")) is None:
         return
     sizes, ohms = np.array([series.diameters[d] for d in quantity.names]), np.exp(quantity.values)
-    (rho, fixed), _ = nnls(
-        np.column_stack([0.5 / sizes, np.ones(len(sizes))]) / ohms[:, None], np.ones(len(sizes))
-    )
+
+    def spreading(d: Array, thickness: float) -> Array:
+        return np.column_stack([np.arctan(4 * thickness / d) / (np.pi * d), np.ones(len(d))])
+
+    # It takes four sizes to test a thickness too. With fewer, the substrate is taken as thick.
+    thin = np.geomspace(sizes.min() / 10, sizes.max(), 30 * (np.unique(sizes).size > 3))
+    fits = {
+        t: nnls(spreading(sizes, t) / ohms[:, None], np.ones(len(sizes))) for t in (np.inf, *thin)
+    }
+    thickness = min(fits, key=lambda t: fits[t][1])
+    rho = fits[thickness][0][0]
     d = np.geomspace(sizes.min(), sizes.max(), 30)
     by_area = np.exp(np.mean(np.log(ohms * sizes**2))) / d**2
     lines = [
@@ -282,7 +289,7 @@ def _resistance_chart(series: DeviceSeries) -> Iterator[Chart]:
             rf"spreading, $\rho$ = {rho:.2g} $\Omega$ cm",
             INK,
             _UM * d,
-            rho / (2 * d) + fixed,
+            spreading(d, thickness) @ fits[thickness][0],
             weight=0.7,
         ),
         Series("dashes", "as 1/area", PALETTE[1], _UM * d, by_area, weight=0.7),

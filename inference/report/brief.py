@@ -35,7 +35,7 @@ _MOST_MODELS = 4
 _SURE_NUMBERS, _MOST_NUMBERS = 4, 10
 _SURE_LEADERS = 2
 _MOST_MEASURED_LINES = 11
-_WIDEST_NAME = 24
+_WIDEST_NAME, _NAME_END = 28, 8
 _LEAST_FOR_WORDS = 16
 _GLUE = "\ue000"  # stands in for a space at which no line may break
 _JOINT = "\ue001"  # marks a space that is there only so that a line may break
@@ -156,7 +156,7 @@ def _devices(series: DeviceSeries) -> Iterator[_Part]:
     yield _Part(_wrapped(wording.verdict(series), hanging=""), 2, _Rank.OPENING, "bold")
     for quantity in series.main[:1]:
         yield _Part(_wrapped(f"{wording.title(quantity)}, with 95 % intervals"), 1, _Rank.OPENING)
-        rows = [[*row[:3], f"change {row[3]}"] for row in wording.rows(quantity)]
+        rows = wording.rows(quantity)
         yield _Part(
             [f"  {line}" for line in _aligned(rows[0], rows[1:], COLUMNS - 2)], 3, _Rank.WARNING
         )
@@ -169,7 +169,7 @@ def _aligned(
     first: Sequence[str], rows: Sequence[Sequence[str]], width: int = COLUMNS
 ) -> list[str]:
     """A table, without the columns for which there is no room."""
-    table = [[_cropped(row[0], _WIDEST_NAME), *row[1:]] for row in (first, *rows)]
+    table = [[_name(row[0]), *row[1:]] for row in (first, *rows)]
     widths = [max(map(cell_len, column)) + 2 for column in zip(*table, strict=True)]
     count = sum(end <= width + 2 for end in accumulate(widths))
     return ["".join(map(set_cell_size, row[:count], widths)).rstrip() for row in table]
@@ -206,16 +206,18 @@ def _ranking(comparison: Comparison) -> Iterator[_Part]:
 
 def _numbers(numbers: Sequence[KeyNumber]) -> Iterator[_Part]:
     numbers = numbers[:_MOST_NUMBERS]
-    rows = []
+    rows: list[tuple[tuple[str, str, str], str, str]] = []
     for number in numbers:
         value, remark = quoted(number.estimate)
         interval, _, status = remark.partition(", ")
         cells = (
-            _cropped(number.name, _WIDEST_NAME),
+            _name(number.name),
             f"{value} {_cropped(number.estimate.unit, 11)}".strip(),
             interval + " *" * number.model_dependent,
         )
-        rows.append((cells, status, number.meaning))
+        # Devices have one line each of a quantity, whose meaning is given once.
+        is_repeat = any(number.meaning == own.meaning for own in numbers[: len(rows)][-1:])
+        rows.append((cells, status, number.meaning * (not is_repeat)))
     widths = [max(cell_len(cells[i]) for cells, *_ in rows) + 2 for i in range(3) if rows]
     for place, (cells, status, meaning) in enumerate(rows):
         if sum(widths) <= COLUMNS - _LEAST_FOR_WORDS:
@@ -230,6 +232,15 @@ def _numbers(numbers: Sequence[KeyNumber]) -> Iterator[_Part]:
         yield _Part(lines, int(sure), _Rank.ADVICE if sure else _Rank.ANSWER)
     if any(number.model_dependent for number in numbers):
         yield _Part(["* depends on the model"], 1, _Rank.ANSWER)
+
+
+def _name(name: str) -> str:
+    """A long one loses its middle, because the names of devices often differ only at their ends."""
+    name = printable(name)
+    if cell_len(name) <= _WIDEST_NAME:
+        return name
+    end = name[-_NAME_END:]
+    return _cropped(name, _WIDEST_NAME - cell_len(end)) + end
 
 
 def _cropped(text: str, width: int) -> str:

@@ -12,7 +12,7 @@ from schottky_bayes.measured.records import Measurements
 from schottky_bayes.report.console import print_table, say
 
 FILE = "differences.csv"
-ALL_HEADERS = ("quantity", "difference", "95 % interval", "change")
+ALL_HEADERS = ("quantity", "difference", "95 % interval", "verdict")
 
 
 def measured_by_device(measured: Measurements) -> tuple[list[str], list[list[str]]]:
@@ -43,7 +43,7 @@ def _plus_minus(number: Estimate) -> str:
 def difference_rows(series: DeviceSeries, most: int | None = None) -> list[list[str]]:
     """Under `ALL_HEADERS`: every quantity of each device against the first."""
     found = islice(series.differences.items(), most)
-    return [[name, *wording.signed(own), own.change] for name, own in found]
+    return [[name, *wording.signed(own), wording.CHANGES[own.change]] for name, own in found]
 
 
 def show_series(console: Console, series: DeviceSeries | None, most: int | None = None) -> None:

@@ -45,7 +45,7 @@ def _devices(series: DeviceSeries | None) -> list[str]:
         return []
     lines = [wording.verdict(series)]
     for quantity in series.main[:1]:
-        rows = ("{}: {} ({}), change {}".format(*row) for row in wording.rows(quantity))
+        rows = ("{}: {} ({}), {}".format(*row) for row in wording.rows(quantity))
         lines += [f"{wording.title(quantity)}:", *rows]
     return [*lines, *wording.sentences(series)]
 

@@ -44,9 +44,10 @@ from schottky_bayes.workflow.search.scope import Scope, scope_of
 from schottky_bayes.workflow.search.screening import Prospect, Screened, best_of_each_size
 from schottky_bayes.workflow.search.sharing import (
     Sharing,
+    main_parameters,
     with_alike_shared,
+    with_all_values,
     with_main_parameters_free,
-    with_shared_values,
 )
 from schottky_bayes.workflow.search.simplest import choose_simplest
 from schottky_bayes.workflow.search.standing import assessed
@@ -63,6 +64,8 @@ from schottky_bayes.workflow.study import Study
 # Large contacts are slow to sample. This is the least ESS that Vehtari et al. (2021) advise.
 # One that has not converged after these evaluations gives way to a simpler contact.
 _EFFORT = {"ess": 400, "max_evaluations": 150_000}
+# Sharing a parameter can put another barrier model first, whose parameters are then tested.
+_SHARING_ROUNDS = 2
 
 
 def analyse_study(
@@ -110,13 +113,18 @@ class _Analysis(Job):
             problem = within(problem, window)
             scope = scope_of(problem, require, forbid)
         explorer, sharing = self._ranked(problem, scope, grown), Sharing()
-        if devices := problem.posterior.layout.devices:
-            self.progress(Step("Comparing the devices", explorer.ranked[0].name), 0.6)
-            problem, sharing = with_alike_shared(problem, explorer.ranked[0], asked)
-            leaders = [*grown[:1], *best_of_each_size(explorer.ranked)]
-            leaders = [replace(e, values=with_shared_values(e.values, devices)) for e in leaders]
-            grown = self._grown(problem, scope, leaders, afresh=False)
-            explorer, worst = self._ranked(problem, scope, grown), math.inf
+        if problem.posterior.layout.devices:
+            free, worst = problem, math.inf
+            for _ in range(_SHARING_ROUNDS):
+                tested = explorer.ranked[0]
+                self.progress(Step("Comparing the devices", tested.name), 0.6)
+                problem, sharing = with_alike_shared(free, tested, asked)
+                leaders = [*grown[:1], *best_of_each_size(explorer.ranked)]
+                leaders = [replace(e, values=with_all_values(e.values, free)) for e in leaders]
+                grown = self._grown(problem, scope, leaders, afresh=False)
+                explorer = self._ranked(problem, scope, grown)
+                if main_parameters(explorer.ranked[0].contact) == main_parameters(tested.contact):
+                    break
         refits = ClosestFits(explorer.screen, self.workers)
         if worst <= 1 or misfit_of(problem, grown[:1]) <= 1:
             choose_simplest(explorer, refits, grown[0])

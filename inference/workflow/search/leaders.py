@@ -26,7 +26,7 @@ from schottky_bayes.workflow.fit import sampled_fit, scattered_points, with_diag
 from schottky_bayes.workflow.parallel import Failure, Workers
 from schottky_bayes.workflow.search import answer
 from schottky_bayes.workflow.search.screening import Screened
-from schottky_bayes.workflow.search.trimming import misfit_of
+from schottky_bayes.workflow.search.trimming import describes
 
 _MOST_RIVALS = 6
 # A contact fits about as well as the best if it is at least this share as probable.
@@ -102,7 +102,7 @@ def _is_quotable(outcome: _Outcome | None) -> bool:
 def _simpler(problem: Problem, tried: Sequence[Screened]) -> Screened | None:
     """The most probable contact with fewer parameters than the best that describes the data."""
     fewer = islice((e for e in tried if len(e.u) < len(tried[0].u)), _MOST_SIMPLER_TRIED)
-    return next((entry for entry in fewer if misfit_of(problem, [entry]) <= 1), None)
+    return next((entry for entry in fewer if describes(problem, entry)), None)
 
 
 def _posteriors(

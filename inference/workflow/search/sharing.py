@@ -4,15 +4,17 @@ The search starts with all of them free on every device, so that no component is
 a difference. They are then shared one by one, unless two devices really differ.
 """
 
-from collections.abc import Collection, Iterable, Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 
 import numpy as np
 
 from schottky_bayes.devices.values import DeviceValues
-from schottky_bayes.physics.constants import split_device
+from schottky_bayes.physics.component import Component
+from schottky_bayes.physics.constants import name_of, split_device
 from schottky_bayes.physics.contact import Contact
-from schottky_bayes.physics.registry import all_models
+from schottky_bayes.physics.model import Model
+from schottky_bayes.physics.registry import all_parts
 from schottky_bayes.posterior.optimise.screen import Screen
 from schottky_bayes.posterior.optimise.start import Start, start_from
 from schottky_bayes.posterior.problem import Problem
@@ -33,10 +35,21 @@ def with_main_parameters_free(problem: Problem) -> Problem:
     """Each device has its own barrier, with all the parameters of any barrier model."""
     if not problem.posterior.layout.devices:
         return problem
-    names = ["phi_b", *(name for model in all_models() for name in model.parameter_names)]
+    names = ["phi_b", *(n for part in all_parts().values() for n in _of_the_barrier(part))]
     names += ["doping"] * problem.posterior.observations.sees_doping
     free = (name for name in names if name not in problem.settings.fix)
     return _with_own(problem, [*problem.settings.per_device, *free])
+
+
+def _of_the_barrier(part: Model | Component) -> tuple[str, ...]:
+    """A component that takes the place of the ideality, as `t0` does, counts as the barrier's."""
+    return part.parameter_names if isinstance(part, Model) or "n" in part.replaces else ()
+
+
+def main_parameters(contact: Contact) -> list[str]:
+    """Those of its barrier beside `phi_b`."""
+    names = (name for part in contact.parts for name in _of_the_barrier(part))
+    return [name for name in names if name not in contact.replaced]
 
 
 def _with_own(problem: Problem, names: Iterable[str], contact: Contact | None = None) -> Problem:
@@ -53,8 +66,8 @@ def with_alike_shared(
     The barrier is tested last. It so gets a difference that another parameter could also explain.
     """
     contact, free = best.contact, list(problem.settings.per_device)
-    own, values = problem.with_contact(contact), dict(best.values)
-    order = ["doping", *reversed(contact.barrier.parameter_names), "phi_b"]
+    own, values = problem.with_contact(contact), with_all_values(best.values, problem)
+    order = ["doping", *reversed(main_parameters(contact)), "phi_b"]
     differs, alike, start = {}, [], None
     for name in (name for name in order if name in free):
         if name not in own.posterior.layout.per_device:
@@ -66,25 +79,27 @@ def with_alike_shared(
         if found.differs or name in asked:
             continue
         layout = own.posterior.layout
-        values = with_shared_values(
+        values = with_all_values(
             dict(zip(layout.names, layout.constrained(start.closest.u), strict=True)),
-            layout.devices,
+            problem,
         )
         free.remove(name)
         own, start = _with_own(own, free, contact), None
         alike += [] if name in own.posterior.layout.per_device else [found]
     # Other barrier models need their own parameters free only if this one needs one of its own.
-    if not any(differs.get(name) for name in contact.barrier.parameter_names):
+    if not any(differs.get(name) for name in main_parameters(contact)):
         free = [name for name in free if name in (*asked, "phi_b", "doping")]
     return _with_own(problem, free), Sharing(dict(reversed(differs.items())), alike[::-1])
 
 
-def with_shared_values(values: Mapping[str, float], devices: Collection[str]) -> dict[str, float]:
-    """The values, and for each that a device has of its own also the median over the devices."""
+def with_all_values(values: Mapping[str, float], problem: Problem) -> dict[str, float]:
+    """Starting values that serve whether a parameter is shared or is each device's own."""
+    devices = problem.posterior.layout.devices
     each: dict[str, list[float]] = {}
     for name, value in values.items():
         each.setdefault(split_device(name, devices)[0], []).append(value)
-    return {name: float(np.median(own)) for name, own in each.items()} | dict(values)
+    medians = {name: float(np.median(own)) for name, own in each.items()}
+    return {name_of(n, d): own for n, own in medians.items() for d in ("", *devices)} | dict(values)
 
 
 def _on_each_device(start: Start, name: str) -> DeviceValues | None:

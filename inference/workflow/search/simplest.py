@@ -2,13 +2,13 @@
 
 from collections import Counter
 from dataclasses import replace
-from functools import reduce
+from functools import cache, partial, reduce
 from operator import and_
 
 from schottky_bayes.workflow.search.exploring import Explorer
 from schottky_bayes.workflow.search.rivalry import ClosestFits
 from schottky_bayes.workflow.search.screening import Screened
-from schottky_bayes.workflow.search.trimming import misfit_of
+from schottky_bayes.workflow.search.trimming import describes
 
 _MOST_SET_ASIDE = 12
 
@@ -21,10 +21,11 @@ def choose_simplest(explorer: Explorer, refits: ClosestFits, closest: Screened) 
     evidence. The `closest` contact must describe the data.
     """
     problem, found = explorer.screen.problem, explorer.found
+    is_adequate = cache(partial(describes, problem))
     failed: set[str] = set()
     for _ in range(_MOST_SET_ASIDE):
         best = explorer.ranked[0]
-        if len(found) > 1 and best.name != closest.name and misfit_of(problem, [best]) > 1:
+        if len(found) > 1 and best.name != closest.name and not is_adequate(best):
             failed.add(found.pop(best.name).name)
             continue
         smaller = [own for own in explorer.drops(best) if own.name not in failed]
@@ -39,7 +40,7 @@ def choose_simplest(explorer: Explorer, refits: ClosestFits, closest: Screened) 
         (least,) = parts - Counter(min(idle, key=changes.__getitem__).split("+"))
         del needed[best.contact.barrier.name]
         _earn_nothing(found, least, needed + Counter([least]))
-    if misfit_of(problem, explorer.ranked[:1]) > 1 and closest.name in found:
+    if closest.name in found and not is_adequate(explorer.ranked[0]):
         for entry in explorer.ranked[: explorer.ranked.index(found[closest.name])]:
             del found[entry.name]
 

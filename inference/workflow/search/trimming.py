@@ -13,6 +13,7 @@ from schottky_bayes.data.dataset import Dataset
 from schottky_bayes.observables.current import CURRENT
 from schottky_bayes.posterior.observations import NOT_DESCRIBED
 from schottky_bayes.posterior.optimise.screen import Screen
+from schottky_bayes.posterior.optimise.start import weighed
 from schottky_bayes.posterior.problem import Problem
 from schottky_bayes.workflow.parallel import Failure, Workers
 from schottky_bayes.workflow.search.screening import Screened
@@ -79,6 +80,12 @@ def misfit_of(problem: Problem, entries: Sequence[Screened]) -> float:
         posterior = whole.with_noise(problem.noise_at(whole, entry.u))
         found.append(badness(check_misfit(posterior, entry.u, entry.u[None])))
     return min(found)
+
+
+def describes(problem: Problem, entry: Screened) -> bool:
+    """By the weighted fit of every reading, as in the verdict. `misfit_of` only estimates that."""
+    posterior, optimum = weighed(problem.with_contact(entry.contact), entry.u)
+    return badness(check_misfit(posterior, optimum.u, optimum.u[None])) <= 1
 
 
 def _misfit_within(problem: Problem, window: Window, entries: Sequence[Screened]) -> float:
