@@ -1,9 +1,9 @@
 """Whether the differences between simulated devices hold the truth, and how long a joint fit takes.
 
-A series has two to five `thermionic` devices, at one temperature or at three. In every second series
-the devices are equal but for their resistances. In the others their barriers scatter by 10 meV and
-their idealities by 0.01. Each device has its own errors of area and thermometer, and in two series
-of three its own misfit of 1 to 4 %. To save time, `analyse` searches no other contact.
+A series has two to five `thermionic` devices, at one temperature or at three. In every second
+series the devices are equal but for their resistances. In the others their barriers scatter by
+10 meV and their idealities by 0.01. Each device has its own errors of area and thermometer, and in
+two series of three its own misfit of 1 to 4 %. To save time, `analyse` searches no other contact.
 """
 
 import time

@@ -58,8 +58,9 @@ def assemble(
 def _per_device(
     parameters: list[Parameter], contact: Contact, data: Dataset, settings: Settings
 ) -> set[str]:
-    """The series elements, the strength of each path, the size and the meter's offset belong to a
-    device. The barrier, the material and the shapes of the paths are shared, unless they are named.
+    """The series elements, the strength of each path and the size belong to a device.
+
+    The barrier, the material, the meter and the shapes of the paths are shared, unless named.
     """
     if not data.devices:
         return set()
@@ -75,7 +76,8 @@ def _per_device(
     own = {q.name for part in in_series for q in own_parameters(part)}
     own |= {name for path in contact.paths for name in path.parameter_names[:1]}
     own |= {q.name for q in parameters if q.area_power}
-    own |= {curve.observable.offset for curve in data}
+    if len({curve.per_area for curve in data if curve.observable.offset}) > 1:
+        own |= {curve.observable.offset for curve in data}  # it cannot be in two units
     is_stated = "area" in settings.named or any(curve.area for curve in data)
     return (own | {*settings.per_device, *["area"] * is_stated}) - set(settings.fix)
 

@@ -49,18 +49,19 @@ def shapes(posterior: Posterior, u: Array, sizes: Mapping[str, float]) -> Array:
     """Rows `f` over the points; the misfit is their sum with standard normal coefficients.
 
     `sizes` gives its rms on each branch. It runs half along V and half along the curves at `u`.
-    Several devices share half of its variance, and each has the other half to itself.
+    Of several devices, each has a misfit of its own. They also share one, which is sized so that
+    their mean is known no better than one device is.
     """
     data = posterior.observations
     curves = posterior.scaled_prediction(posterior.layout.constrained(u)[None])[0]
     curves = np.where(np.isfinite(curves), curves, data.scaled)
     rows = [np.empty((0, len(data)))]
+    devices = posterior.layout.devices
     sharing = [
-        np.ones(len(data), dtype=bool),
-        *(data.device == d for d in posterior.layout.devices),
+        (np.ones(len(data), dtype=bool), math.sqrt(1 - 1 / len(devices)) if devices else 1.0)
     ]
-    share = math.sqrt(0.5) if posterior.layout.devices else 1.0
-    for (branch, size), points in product(sizes.items(), sharing):
+    sharing += [(data.device == name, 1.0) for name in devices]
+    for (branch, size), (points, share) in product(sizes.items(), sharing):
         if (own := points & (data.branch == BRANCH_CODES[branch])).any():
             bends = np.vstack([_along(a[own], LENGTH, _TERMS) for a in (data.voltage, curves)])
             trends = _along(data.temperature[own], THERMAL_LENGTH, _THERMAL_TERMS)

@@ -91,7 +91,7 @@ def _devices(fit: FitResult, series: DeviceSeries) -> Iterator[str]:
     )
     if _allowed_misfits(fit):
         yield (
-            "Half of the variance of the model's error was common to them, and half was their own. "
+            "The model's error was allowed for both as each device's own and as one common to all. "
         )
     if series.tested:
         yield (

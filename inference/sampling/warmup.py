@@ -34,6 +34,19 @@ def proposal_for(
     return Proposal((_reaching(fit_part(points, weights, rng, simple=False), reach),))
 
 
+def recentred(density: LogDensity, proposal: Proposal) -> Proposal:
+    """A proposal of one standard component, moved by the slope of the log weights of its draws."""
+    (part,), size = proposal.parts, proposal.dimension
+    # A fixed stream makes the first proposal a property of the problem.
+    drawn = Weighed.draw(density, proposal, np.random.default_rng(0), 15 * size)
+    if not np.isfinite(least := np.sort(drawn.log_weights)[len(drawn) // 10]):
+        return proposal
+    design = np.column_stack([part.reshaped(drawn.points)[0], np.ones(len(drawn))])
+    slopes = np.linalg.lstsq(design, np.maximum(drawn.log_weights, least), rcond=None)[0][:size]
+    moved = replace(part.mixture, centres=np.clip(slopes, -2, 2)[None])
+    return Proposal((replace(part, mixture=moved),))
+
+
 def with_regions(
     proposal: Proposal, points: Array, weights: Array, rng: np.random.Generator, regions: int
 ) -> Proposal:
@@ -121,7 +134,10 @@ def adapt(
             best, best_efficiency = proposal, efficiency
         effective = effective_size(pool.log_weights)
         # With this few points, a fit would be noisier than a start that is already good.
-        if efficiency >= _GOOD_EFFICIENCY and effective < 2 * dimension**2:
+        if (
+            efficiency > 0.2
+            and effective < (2 if efficiency >= _GOOD_EFFICIENCY else 0.5) * dimension**2
+        ):
             return proposal, pool
         settled = effective >= _enough(pool) and stale >= 2 and efficiency > 0.6 * best_efficiency
         done = (efficiency >= _GOOD_EFFICIENCY and number > 0) or (settled and efficiency > 0.2)

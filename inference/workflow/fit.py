@@ -17,7 +17,7 @@ from schottky_bayes.offloading import started
 from schottky_bayes.physics.assembling import contact_of
 from schottky_bayes.posterior.condensing import condensed
 from schottky_bayes.posterior.optimise.least_squares import optimise
-from schottky_bayes.posterior.optimise.plateaus import spread_over_plateaus
+from schottky_bayes.posterior.optimise.plateaus import separate_plateaus, spread_over_plateaus
 from schottky_bayes.posterior.optimise.ridges import along_ridges
 from schottky_bayes.posterior.optimise.scattering import scattered
 from schottky_bayes.posterior.optimise.start import (
@@ -39,6 +39,8 @@ from schottky_bayes.sampling.ensembles import ENSEMBLES
 from schottky_bayes.sampling.evidence import Evidence, evidence_of
 from schottky_bayes.sampling.proposal.density import Proposal
 from schottky_bayes.sampling.proposal.mixture import log_sum_exp
+from schottky_bayes.sampling.proposal.reshaping import KNOTS
+from schottky_bayes.sampling.warmup import recentred
 from schottky_bayes.sampling.weights import normalised
 from schottky_bayes.spelling import option
 from schottky_bayes.workflow.derived import derived_draws, on_each_device, profiles
@@ -59,7 +61,12 @@ def first_proposal(start: Start) -> Proposal:
         if plateau := spread_over_plateaus(start.sampled, mode):
             components.append((*plateau, mode.log_mass + 0.5))
         components += along_ridges(start.sampled, mode)
-    return Proposal.around(*(np.array(column) for column in zip(*components, strict=True)))
+    around = Proposal.around(*(np.array(column) for column in zip(*components, strict=True)))
+    if not (quantiles := separate_plateaus(start.sampled, start.best, KNOTS)):
+        return around
+    independent = Proposal.with_marginals(start.best.u, start.best.covariance, quantiles)
+    independent = recentred(start.sampled.log_density, independent)
+    return Proposal.blend([(0.95, independent), (0.05, around)])
 
 
 def scattered_points(start: Start, count: int, rng: np.random.Generator) -> Array:

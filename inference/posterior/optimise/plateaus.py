@@ -6,6 +6,7 @@ of the mass lies.
 """
 
 import numpy as np
+from scipy.special import ndtr
 
 from schottky_bayes.arrays import Array
 from schottky_bayes.posterior.likelihood import Posterior
@@ -13,7 +14,7 @@ from schottky_bayes.posterior.optimise.least_squares import Optimum
 
 _REACH = 1.5
 _LEVEL = 12.0
-_GRID = np.linspace(-0.5, 3.5, 25)
+_GRID, _FINE_GRID = np.linspace(-0.5, 3.5, 25), np.linspace(-1.5, 4, 111)
 
 
 def one_sided(posterior: Posterior, mode: Optimum) -> dict[int, int]:
@@ -51,3 +52,24 @@ def spread_over_plateaus(posterior: Posterior, mode: Optimum) -> tuple[Array, Ar
     inner = np.ix_(rest, rest)
     covariance[inner] = np.linalg.inv(np.linalg.inv(mode.covariance)[inner])
     return centre, (covariance + covariance.T) / 2
+
+
+def separate_plateaus(posterior: Posterior, mode: Optimum, scores: Array) -> dict[int, Array]:
+    """For each coordinate with a plateau, its quantiles at these normal scores, the rest held.
+
+    It is empty unless several belong to different devices or temperatures. They are then
+    independent, and one Gaussian would seldom put all of them on the right side of their walls.
+    """
+    sides, unknowns = one_sided(posterior, mode), posterior.layout.unknowns
+    if sum(not unknowns[index].is_shared for index in sides) < 2:
+        return {}
+    found = {}
+    for index, side in sides.items():
+        line = np.tile(mode.u, (len(_FINE_GRID), 1))
+        line[:, index] = np.sort(mode.u[index] + side * _FINE_GRID)
+        log_mass = posterior.log_density(line)
+        mass = np.exp(log_mass - log_mass.max()) + 1e-9
+        found[index] = np.interp(
+            ndtr(scores), (np.cumsum(mass) - mass / 2) / mass.sum(), line[:, index]
+        )
+    return found

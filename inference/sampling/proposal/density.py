@@ -1,6 +1,6 @@
 """The sampler's proposal: Student-t mixtures, each in coordinates that straighten a ridge."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -8,7 +8,7 @@ import numpy as np
 from schottky_bayes.arrays import Array
 from schottky_bayes.sampling.proposal.bending import Bend
 from schottky_bayes.sampling.proposal.mixture import Mixture, log_sum_exp
-from schottky_bayes.sampling.proposal.reshaping import Warp
+from schottky_bayes.sampling.proposal.reshaping import Warp, stretch_through
 
 
 @dataclass(frozen=True, eq=False)
@@ -49,6 +49,24 @@ class Proposal:
         """A Student-t at each optimum. Laplace masses are rough, so no optimum is starved."""
         shares = np.exp(log_masses - log_sum_exp(log_masses)) + 0.15 / len(log_masses)
         return cls((Part(1.0, Mixture.of(shares, centres, covariances, degrees=8)),))
+
+    @classmethod
+    def with_marginals(
+        cls, centre: Array, covariance: Array, quantiles: Mapping[int, Array]
+    ) -> "Proposal":
+        """Some coordinates are independent, with these quantiles at `KNOTS`. The rest are nearly
+        Gaussian, with the covariance that they have while those are held.
+        """
+        size, own = len(centre), list(quantiles)
+        rest, factor, centre = np.setdiff1d(np.arange(size), own), np.eye(size), centre.copy()
+        inner, centre[own] = np.ix_(rest, rest), 0.0
+        held = np.linalg.inv(np.linalg.inv(covariance)[inner])
+        factor[inner] = np.linalg.cholesky((held + held.T) / 2)
+        stretches = {index: stretch_through(values) for index, values in quantiles.items()}
+        standard = Mixture.of(np.ones(1), np.zeros((1, size)), np.eye(size)[None], degrees=60)
+        return cls(
+            (Part(1.0, standard, warp=Warp(centre, factor, np.zeros((size, size)), stretches)),)
+        )
 
     @classmethod
     def blend(cls, members: Sequence[tuple[float, "Proposal"]]) -> "Proposal":

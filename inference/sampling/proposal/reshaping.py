@@ -8,7 +8,7 @@ from scipy.special import ndtr
 
 from schottky_bayes.arrays import Array
 
-_KNOTS = np.array([-2.4, -1.7, -1.0, -0.33, 0.33, 1.0, 1.7, 2.4])
+KNOTS = np.array([-2.4, -1.7, -1.0, -0.33, 0.33, 1.0, 1.7, 2.4])
 _FAR = 1e9
 
 
@@ -42,6 +42,15 @@ def pivoted_cholesky(covariance: Array) -> tuple[list[int], Array]:
     return order, factor
 
 
+def stretch_through(quantiles: Array) -> tuple[Array, Array]:
+    """The knots before and after a map that takes these quantiles to the normal scores `KNOTS`."""
+    knots = quantiles + 1e-3 * KNOTS
+    # The outer slopes rest on few points, and too short a tail costs more than too long.
+    reach = 1.15 * _FAR * (np.diff(knots) / np.diff(KNOTS))[[0, -1]]
+    before = np.array([knots[0] - reach[0], *knots, knots[-1] + reach[1]])
+    return before, np.array([KNOTS[0] - _FAR, *KNOTS, KNOTS[-1] + _FAR])
+
+
 @dataclass(frozen=True, eq=False)
 class Warp:
     """Whitens, evens out funnels, then stretches axes so that a wall or a skew becomes Gaussian."""
@@ -61,15 +70,11 @@ class Warp:
         plain = cls(mean, factor, _fit_tapers(white, weights, count), {})
         stretches = {}
         for axis, values in enumerate(plain.forward(points)[0].T):
-            knots = at_scores(values, weights, _KNOTS) + 1e-3 * _KNOTS
-            # The outer slopes rest on few points, and too short a tail costs more than too long.
-            reach = 1.15 * _FAR * (np.diff(knots) / np.diff(_KNOTS))[[0, -1]]
-            before = np.array([knots[0] - reach[0], *knots, knots[-1] + reach[1]])
-            after = np.array([_KNOTS[0] - _FAR, *_KNOTS, _KNOTS[-1] + _FAR])
+            before, after = stretch_through(at_scores(values, weights, KNOTS))
             stretched, log_slope = _interpolated(values, before, after)
             gain = weights @ (log_slope - 0.5 * np.minimum(stretched**2, 16))
             gain += 0.5 + 0.5 * np.log(weights @ values**2)
-            if gain > 0.01 + len(_KNOTS) / count:
+            if gain > 0.01 + len(KNOTS) / count:
                 stretches[axis] = before, after
         return replace(plain, stretches=stretches)
 
