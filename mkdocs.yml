@@ -26,7 +26,7 @@ plugins:
         python:
           options:
             extensions: [docs/extensions/live_docstrings.py]
-            filters: ["!^_", "!^(state|remarks|answer|stored_answer|fault)$"]
+            filters: ["!^_", "!^(state|remarks|answer|stored_answer|fault|observable|sees_transport|second_contact|without_patches)$"]
             heading_level: 3
             members_order: source
             separate_signature: true
@@ -50,6 +50,7 @@ nav:
       - My fit says ...: warnings.md
       - Comparing models: comparing.md
       - Classical estimates: classic.md
+      - Series and sizes: devices.md
       - Many devices: batch.md
   - Method:
       - Models and components: models.md

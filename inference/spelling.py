@@ -19,6 +19,8 @@ Value: TypeAlias = str | bool | EllipsisType | None
 
 _COMMANDS = {
     "analyse": "`schottky-bayes analyse`",
+    "batch": "`schottky-bayes batch`",
+    "fit": "`schottky-bayes fit`",
     "inspect": "`schottky-bayes inspect`",
     "plot": "`schottky-bayes inspect FILE --plot curves.png`",
 }
@@ -71,7 +73,7 @@ class Labels(Spelling):
         return f"{label} {value}" if isinstance(value, str) else label
 
     def command(self, name: str) -> str:
-        return self.commands[name]
+        return self.commands.get(name) or super().command(name)
 
 
 def _literal(text: str) -> str:

@@ -1,7 +1,6 @@
 """Named devices in one data set: their names, their process variables and their sizes."""
 
 import math
-import numbers
 import re
 import unicodedata
 from collections.abc import Iterable, Mapping, Sequence
@@ -15,44 +14,9 @@ from schottky_bayes.spelling import option
 Variables: TypeAlias = dict[str, dict[str, float | str]]
 """For each variable, its value on each device."""
 
-_LONGEST_NAME = 200
 # Results write the kind of a barrier where they write a device: phi_b[mean].
 _KINDS_OF_BARRIER = ("mean", "apparent")
 _SAME_SIZE = 0.01
-
-
-def checked_name(name: object, what: str) -> str:
-    """The name of a device or of a variable, as it is kept."""
-    if isinstance(name, bool) or not isinstance(name, str | numbers.Integral):
-        raise InputError(f"{what} must be text, not {name!r}.")
-    text = unicodedata.normalize("NFC", str(name)).strip()
-    if not text or len(text) > _LONGEST_NAME or not text.isprintable():
-        raise InputError(
-            f"{what} is {text[:40]!r}. Write a name of 1 to {_LONGEST_NAME} characters on one line."
-        )
-    return text
-
-
-def checked_variables(given: object) -> dict[str, float | str]:
-    """Text that reads as a number becomes one. Any other text is a label."""
-    if not isinstance(given, Mapping):
-        raise InputError(
-            f"variables must pair names with values, as in {{ anneal = 400 }}, not {given!r}."
-        )
-    found: dict[str, float | str] = {}
-    for key, value in given.items():
-        name = checked_name(key, "The name of a variable")
-        try:
-            number = float(str(value).replace("\u2212", "-"))
-        except ValueError:
-            found[name] = checked_name(value, f"The value of the variable {name!r}")
-            continue
-        if not abs(number) < 1e100:
-            raise InputError(
-                f"The variable {name!r} is {value!r}. Give a finite number or a label."
-            )
-        found[name] = number
-    return found
 
 
 def of_device(data: Dataset, name: str) -> Dataset:

@@ -7,7 +7,7 @@ import re
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, fields
 
-from schottky_bayes.data.devices import checked_name, checked_variables
+from schottky_bayes.data.device_names import checked_name, checked_variables
 from schottky_bayes.data.units import Unit, parse_quantity, parse_unit
 from schottky_bayes.errors import InputError, unknown_name
 from schottky_bayes.spelling import option

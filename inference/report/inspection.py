@@ -45,6 +45,8 @@ def _entry(curve: Curve, floor: Floor) -> dict[str, Any]:
     return {
         "kind": curve.kind,
         "source": curve.source,
+        "device": curve.device or None,
+        "variables": dict(curve.variables),
         "number": curve.number,
         "temperature": curve.temperature,
         "area": curve.area,

@@ -57,15 +57,15 @@ def _entries_in_table(folder: Path, failures: Mapping[str, str]) -> list[dict[st
     """Earlier releases listed the devices only in the table, where a name may have been quoted."""
     with (folder / TABLE).open(encoding="utf-8-sig", newline="") as file:
         rows = list(csv.DictReader(file))
-    found = []
+    entries = []
     for row in rows:
         cell = row["device"]
         name = cell[1:] if csv_cell(cell[1:]) == cell else cell
         places = {axis: float(row[axis]) if row[axis] else None for axis in "xy"}
-        found.append(
+        entries.append(
             {"device": name, "folder": "" if name in failures else row["folder"], **places}
         )
-    return found
+    return entries
 
 
 def _entry(plain: Mapping[str, Any], document: Mapping[str, Any], folder: Path) -> Entry:

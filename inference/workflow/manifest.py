@@ -11,7 +11,8 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
-from schottky_bayes.data.devices import Variables, checked_variables, completed
+from schottky_bayes.data.device_names import checked_variables
+from schottky_bayes.data.devices import Variables, completed
 from schottky_bayes.data.sources import content_of
 from schottky_bayes.errors import InputError, unknown_name
 from schottky_bayes.workflow.study_keys import READ_KEYS, SETTING_KEYS

@@ -20,6 +20,7 @@ DIODE = PUBLISHED / "wilkinson-d7as1.csv"
 SEARCH_KEYS = {"require", "forbid"}
 BATCH_KEYS = {"search", *SEARCH_KEYS}
 STUDY_KEYS = {*READ_KEYS, *SETTING_KEYS} - BATCH_KEYS
+JOINT_KEYS = {"per_device", "only_devices"}
 OUTPUT_FLAGS = {"out", "overwrite", "figures", "no_report", "verbose"}
 
 
@@ -43,13 +44,16 @@ def flags_of(name):
         (
             "batch",
             "batch",
-            STUDY_KEYS - {"models"} | BATCH_KEYS | {"workers", "scheduler", "time_limit"},
+            STUDY_KEYS - {"models", *JOINT_KEYS}
+            | BATCH_KEYS
+            | {"workers", "scheduler", "time_limit"},
         ),
         (
             "classic",
             "classic",
             {
                 *READ_KEYS,
+                "only_devices",
                 "material",
                 "face",
                 "doping",
@@ -63,13 +67,13 @@ def flags_of(name):
     ],
 )
 def test_keywords_flags_and_keys_agree(function, command, expected):
-    assert keywords_of(function) - OUTPUT_FLAGS - {"progress"} == expected
+    assert keywords_of(function) - OUTPUT_FLAGS - {"progress", "device", "variables"} == expected
     assert flags_of(command) - OUTPUT_FLAGS - {"json", "plot"} == expected
 
 
 def test_the_keys_are_the_settings():
     settings = {field.name for field in fields(Settings)}
-    assert set(SETTING_KEYS) == {"model", "models", *BATCH_KEYS, *settings}
+    assert set(SETTING_KEYS) == {"model", "models", "only_devices", *BATCH_KEYS, *settings}
 
 
 @pytest.mark.parametrize(

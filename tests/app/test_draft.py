@@ -97,7 +97,7 @@ def test_the_study_selects_what_was_chosen_and_opens_again(
 
 
 def test_every_key_of_a_study_has_a_place_in_the_page():
-    elsewhere = {*CHOICES, "leave_out"}
+    elsewhere = {*CHOICES, "leave_out", "per_device"}
     assert set(FIELDS) == {*READ_KEYS, *SETTING_KEYS} - elsewhere
 
 

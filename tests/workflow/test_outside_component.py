@@ -6,7 +6,7 @@ import sys
 import pytest
 
 import schottky_bayes as sb
-from schottky_bayes.physics import registry
+from schottky_bayes.physics import registry, reserved
 
 # It lives in a module that no worker can import.
 SOURCE = """
@@ -85,7 +85,14 @@ def test_it_is_fitted_on_dask(folder):
     assert fit.parameters["i_rim"].median == pytest.approx(2e-9, rel=0.03)
 
 
-@pytest.mark.parametrize(("name", "parameter"), [("leads", "r_mine"), ("cable", "lead_share")])
+NEW_PARTS = sorted(set(registry.built_in()) - reserved.PARTS)
+NEW_PARAMETERS = sorted(set(registry.built_in_parameters()) - reserved.PARAMETERS)
+
+
+@pytest.mark.parametrize(
+    ("name", "parameter"),
+    [*((name, "r_mine") for name in NEW_PARTS), *(("cable", name) for name in NEW_PARAMETERS)],
+)
 def test_a_name_that_an_earlier_release_left_free_keeps_the_users_meaning(
     monkeypatch, name, parameter
 ):

@@ -7,7 +7,7 @@ import numpy as np
 
 from schottky_bayes.arrays import Array
 from schottky_bayes.data import limits
-from schottky_bayes.data.devices import checked_name, checked_variables
+from schottky_bayes.data.device_names import checked_name, checked_variables
 from schottky_bayes.data.options import ReadOptions
 from schottky_bayes.data.remarks import listing, quoted
 from schottky_bayes.data.tables import grouping
