@@ -3,7 +3,7 @@
 A series has two to five `thermionic` devices, at one temperature or at three. In every second
 series the devices are equal but for their resistances. In the others their barriers scatter by
 10 meV and their idealities by 0.01. Each device has its own errors of area and thermometer, and in
-two series of three its own misfit of 1 to 4 %. To save time, `analyse` searches no other contact.
+half of the series its own misfit of 1 to 4 %. To save time, `analyse` searches no other contact.
 """
 
 import time
@@ -17,6 +17,8 @@ import schottky_bayes as sb
 from schottky_bayes.physics.registry import built_in
 
 OTHERS = [name for name in built_in() if name != "thermionic"]
+TRUTH_OF = {"phi_b": "phi_b", "n": "n", "r_s": "r_s", "phi_apparent": "phi_b", "n_apparent": "n"}
+ALIKE = set(TRUTH_OF) - {"r_s"}
 QUIET = {"jobs": 1, "progress": lambda *_: None}
 
 
@@ -38,41 +40,52 @@ def simulated(rng, count, temperatures, *, equal, misfit=None):
 
 def outcome(label, trial):
     rng, equal = stream(label, trial), trial % 2 == 0
-    misfit = (None, "voltage", "current")[trial % 3]
+    misfit = (None, None, "voltage", "current")[trial // 2 % 4]
     count, temperatures = int(rng.integers(2, 6)), int(rng.choice([1, 3]))
     data, truths, material = simulated(rng, count, temperatures, equal=equal, misfit=misfit)
     found = sb.analyse(data, material=material, forbid=OTHERS, ess=100, **QUIET)
-    held, widths, real = {}, {}, {}
+    # At one temperature, r_s is the resistance there, and not at 300 K.
+    law = (data.temperatures[0] / 300) ** truths["1"]["r_s_exponent"] if temperatures == 1 else 1
+    held, widths = {}, {}
     for name, own in found.differences.items():
         quantity, device = name.partition("[")[0], name.partition("]")[0][-1]
-        key = {"phi_apparent": "phi_b", "n_apparent": "n"}.get(quantity, quantity)
-        if key in ("phi_b", "n", "r_s"):
-            truth = truths[device][key] - truths["1"][key]
+        if key := TRUTH_OF.get(quantity):
+            truth = (truths[device][key] - truths["1"][key]) * (law if key == "r_s" else 1)
             held.setdefault(quantity, []).append(own.lower <= truth <= own.upper)
             widths.setdefault(quantity, []).append(own.upper - own.lower)
-    for own in found.answer.series.main if equal else ():
-        real[own.quantity] = own.differs
-    if equal:
-        real["tested"] = any(found.search.tested.values())
-    return held, widths, real, misfit
+    real = {own.quantity: own.differs for own in found.answer.series.main if own.quantity in ALIKE}
+    return {"held": held, "widths": widths, "real": real, "equal": equal, "misfit": bool(misfit)}
 
 
 def calibration(label, trials, jobs):
     outcomes = run_trials(outcome, trials, jobs, label)
     heading(
+        "misfit",
         "difference",
         "intervals",
         "hold",
-        "without a misfit",
         "median width",
-        "equal devices called different",
+        "equal series",
+        "called different",
     )
-    for name in ("phi_b", "n", "r_s", "phi_apparent", "n_apparent"):
-        held, widths = ([x for own in outcomes for x in own[k].get(name, ())] for k in (0, 1))
-        clean = [x for own in outcomes if not own[3] for x in own[0].get(name, ())]
-        called = percent([own[2].get(name, False) for own in outcomes if own[2]]) * (name != "r_s")
-        row(name, len(held), percent(held), percent(clean), f"{np.median(widths):.2g}", called)
-    print("Either tested parameter:", percent([own[2]["tested"] for own in outcomes if own[2]]))
+    for misfit in (False, True):
+        chosen = [own for own in outcomes if own["misfit"] == misfit]
+        equal = [own["real"] for own in chosen if own["equal"]]
+        for name in TRUTH_OF:
+            held, widths = (
+                [x for own in chosen for x in own[key].get(name, ())] for key in ("held", "widths")
+            )
+            called = sum(own.get(name, False) for own in equal) if name in ALIKE else ""
+            row(
+                misfit,
+                name,
+                len(held),
+                percent(held),
+                f"{np.median(widths):.2g}",
+                len(equal),
+                called,
+            )
+        row(misfit, "any", "", "", "", len(equal), sum(any(own.values()) for own in equal))
 
 
 def timing(repeats):

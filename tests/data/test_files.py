@@ -11,7 +11,7 @@ from matplotlib.colors import to_hex
 
 from schottky_bayes.cli import main
 from schottky_bayes.cli.reading import given
-from schottky_bayes.data.options import ReadOptions
+from schottky_bayes.data.options import DEVICE_KEYS, ReadOptions
 from schottky_bayes.data.read import read
 from schottky_bayes.errors import InputError
 from schottky_bayes.plotting.colours import LEFT_OUT
@@ -148,7 +148,7 @@ def inspect(*arguments):
 
 
 def test_every_option_has_a_flag():
-    names = [field.name for field in fields(ReadOptions)]
+    names = [field.name for field in fields(ReadOptions) if field.name not in DEVICE_KEYS]
     assert list(given(dict.fromkeys([*names, "out"], "x"))) == names
 
 

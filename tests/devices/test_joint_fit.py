@@ -206,9 +206,9 @@ def test_the_manuals_series_in_a_batch(tmp_path, monkeypatch):
 def test_a_batch_of_an_earlier_release_opens(tmp_path):
     folder = shutil.copytree(ROOT / "tests/reference/format-1-0.2.0/batch", tmp_path / "batch")
     loaded, stored = sb.load(folder), json.loads((folder / "batch.json").read_text())
-    for name, row in loaded.statistics().iterrows():
-        assert row["mean"] == pytest.approx(stored["statistics"][name]["mean"])
-    assert set(loaded.statistics().index) == set(stored["statistics"])
+    assert len(stored["statistics"]) >= 3
+    for name, row in stored["statistics"].items():
+        assert dict(loaded.statistics().loc[name]) == pytest.approx(row)
     assert holds(loaded.differences["phi_b[500]-phi_b[200]"], 0.06)
     (folder / "devices/200/.receipt.json").unlink()
     with pytest.raises(sb.InputError, match="whole folder"):

@@ -103,7 +103,7 @@ def test_names_stay_text(finished):
         names = [row["device"] for row in csv.DictReader(file)]
     assert names == ["broken", *NAMES[:4], "'=1+1", "<script>$\\x$?[31m"]
     page = (out / "report.html").read_text(encoding="utf-8")
-    assert page.count("data:image/png") == 2 * (len(MEASURED) + 3) + 1
+    assert page.count("data:image/png") == 2 * (len(MEASURED) + 3) + 2
     assert "http" not in page.replace("http-equiv", "").split("data:image")[0]
 
 
