@@ -90,6 +90,12 @@ def variables_of(curves: Iterable[Curve]) -> Variables:
     return completed(values, {device: curve.source for device, curve in devices.items()})
 
 
+def partly_numbers(curves: Iterable[Curve]) -> list[str]:
+    """The variables that are numbers on some devices and labels on others."""
+    kinds = {(name, type(value)) for curve in curves for name, value in curve.variables.items()}
+    return sorted(name for name, kind in kinds if kind is str and (name, float) in kinds)
+
+
 def completed(values: Variables, places: Mapping[str, str]) -> Variables:
     """Every device must have every variable. `places` says where each device is named.
 

@@ -12,7 +12,7 @@ import numpy as np
 from schottky_bayes.data.cleaning import chosen_curves, temperature_range
 from schottky_bayes.data.cleaning.rules import clean, without_copies
 from schottky_bayes.data.dataset import Curve, Dataset
-from schottky_bayes.data.devices import check_devices
+from schottky_bayes.data.devices import check_devices, partly_numbers
 from schottky_bayes.data.formats import files, frames
 from schottky_bayes.data.formats.found import Found
 from schottky_bayes.data.options import ReadOptions
@@ -184,6 +184,9 @@ def combine(groups: Iterable[tuple[Iterable[Dataset], ReadOptions]]) -> Dataset:
     if not curves:
         raise InputError(" ".join(["No points are left to fit.", *list(remarks.warnings)[-3:]]))
     check_devices(curves)
+    for name in partly_numbers(curves):
+        text = f"{name!r} is not a number on every device, so all its values are taken as labels."
+        remarks.note(curves[0].source, text)
     return Dataset(tuple(curves), tuple(remarks.notes), tuple(remarks.warnings))
 
 

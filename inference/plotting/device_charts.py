@@ -104,7 +104,7 @@ def _overlay(data: Dataset, series: DeviceSeries) -> ChartGroup:
         by_area = series.has_sizes and observable.per_area_unit.endswith("/cm2")
         points = []
         for curve in curves:
-            index = np.flatnonzero(curve.kept)
+            index = np.flatnonzero(curve.kept & ~observable.unusable(curve.voltage, curve.value)[0])
             index = index[spaced(index.size, _POINTS)]
             area = curve.area if by_area and curve.area and not curve.per_area else 1.0
             x, y = curve.voltage[index], observable.shown(curve.value[index] / area)

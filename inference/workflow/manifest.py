@@ -65,7 +65,8 @@ def is_manifest(source: object) -> bool:
 
 
 def _key(name: str) -> str:
-    return name if "." in name else name.lower().replace("-", "_")
+    key, dot, rest = name.partition(".")
+    return key.lower().replace("-", "_") + dot + rest
 
 
 def _is_known(column: str) -> bool:

@@ -75,6 +75,15 @@ def test_every_way_gives_the_same_devices(way):
     assert data.curves[1].value == pytest.approx(2 * data.curves[0].value, rel=1e-4)
 
 
+def test_a_manifest_as_a_spreadsheet_saves_it():
+    data = manifest("DEVICE;PATH;VAR.t;var.u", "as\xa0grown;a.csv;200,5;none", "B;b.csv;300;4")
+    assert variables_of(data) == {
+        "t": {"as grown": 200.5, "B": 300},
+        "u": {"as grown": "none", "B": "4"},
+    }
+    assert "'u' is not a number on every device" in data.notes[-1]
+
+
 def test_a_column_of_numbers_names_devices():
     assert table("Die", "7", "12", "device=1").devices == ["7", "12"]
 

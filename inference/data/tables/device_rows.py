@@ -29,7 +29,9 @@ class DeviceRows:
 def devices_in(table: Table, options: ReadOptions, where: str) -> Iterator[DeviceRows]:
     """A name or a value that is written once holds for the rows below it."""
     headings = table.heading.names[: table.values.shape[1]]
-    columns = {name: index for index, name in enumerate(headings) if name.startswith("var.")}
+    columns = {
+        f"var.{name[4:]}": i for i, name in enumerate(headings) if name[:4].lower() == "var."
+    }
     for key, choice in options.device_columns.items():
         columns[key] = _index(headings, table.values.shape[1], key, choice, where)
     cells = {key: _cells(table, index) for key, index in columns.items()}
