@@ -1,5 +1,7 @@
 """How the devices differ, in sentences and rows for every output."""
 
+from collections import Counter
+
 from schottky_bayes.devices.series import DeviceSeries, Scaling, Trend
 from schottky_bayes.devices.values import DeviceValues
 from schottky_bayes.estimate import Estimate, rounded
@@ -47,7 +49,12 @@ def verdict(series: DeviceSeries) -> str:
     """Which quantities really differ between the devices."""
     if not series.main:
         return "The devices have no number at a common temperature, so they cannot be compared."
-    outcomes = {own.quantity: own.differs for own in series.main} | dict(series.tested)
+    counts = Counter(own.quantity for own in series.quantities)
+    # Of a quantity at several temperatures only one is judged here, so that one is named.
+    outcomes = {
+        own.name if counts[own.quantity] > 1 else own.quantity: own.differs for own in series.main
+    }
+    outcomes |= series.tested
     different, alike = (
         [name for name, own in outcomes.items() if own == way] for way in (True, False)
     )

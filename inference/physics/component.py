@@ -43,7 +43,7 @@ class Component(Part):
             leaves it out if there are none of these.
         min_temperatures: How many temperatures the data need to show it.
         cost: About how many times longer it makes the circuit take to solve. A costly component
-            is added last, and a contact with one is sampled only if it is the best.
+            is added last. A contact with one is sampled only if it is the best, and for less long.
         looks_like: What it does to the curves, in words that name no mechanism and can follow
             "The curves need".
         physical_test: For some of its parameters or derived quantities, the lowest and the highest

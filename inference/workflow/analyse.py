@@ -88,7 +88,14 @@ def analyse_study(
     ):
         check_names(map(Contact, all_models()), settings)
         problem = build_problem(contact_of(None), study.data, settings, lenient=True)
-        analysis = _Analysis(workers, progress or bar, command, checkpoint, study.measured)
+        analysis = _Analysis(
+            workers,
+            progress or bar,
+            command,
+            checkpoint,
+            study.measured,
+            "max_evaluations" in stated,
+        )
         return analysis.of(problem, require, forbid)
 
 

@@ -32,6 +32,7 @@ _MOST_RIVALS = 6
 # A contact fits about as well as the best if it is at least this share as probable.
 _AS_WELL = 0.05
 _APPROXIMATE_DRAWS = 240
+_FEWEST_EVALUATIONS = 1000
 _RUNNER_UP_EVALUATIONS = 15_000
 # A contact with more components than this seldom converges within those evaluations.
 _MOST_IN_A_RUNNER_UP = 2
@@ -47,6 +48,12 @@ class Job:
     command: str
     checkpoint: Checkpoint
     measured: Measurements
+    has_stated_cap: bool
+
+    def cap(self, problem: Problem, entry: Screened) -> int:
+        """The default cap stands for a time, so a costly contact gets fewer evaluations."""
+        cost = 1.0 if self.has_stated_cap else max(entry.contact.cost, 1.0)
+        return max(round(problem.settings.max_evaluations / cost), _FEWEST_EVALUATIONS)
 
 
 class _Approximation(NamedTuple):
@@ -69,7 +76,7 @@ def sampled(
     """
     chances = chances_of(tried)
     best, *others = entries = _rivals_of(tried, chances, groups)
-    caps = {best.name: problem.settings.max_evaluations}
+    caps = {best.name: job.cap(problem, best)}
     if others and others[0].contact.cost <= 1 and others[0].size <= _MOST_IN_A_RUNNER_UP:
         caps[others[0].name] = min(caps[best.name], _RUNNER_UP_EVALUATIONS)
     outcomes = _posteriors(problem, entries, caps, job)
@@ -77,7 +84,9 @@ def sampled(
     gives_way = isinstance(first, FitResult) and first.state.described and not first.converged
     if gives_way and (simpler := _simpler(problem, tried)):
         if not _is_quotable(outcomes.get(simpler.name)):
-            outcomes |= _posteriors(problem, [simpler], {simpler.name: caps[best.name]}, job)
+            outcomes |= _posteriors(
+                problem, [simpler], {simpler.name: job.cap(problem, simpler)}, job
+            )
         if _is_quotable(outcomes[simpler.name]):
             entries = list(dict.fromkeys([simpler, *entries]))
     failures = {n: own.reason for n, own in sorted(outcomes.items()) if isinstance(own, Failure)}
