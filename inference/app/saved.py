@@ -13,11 +13,13 @@ from schottky_bayes.app.library import INPUT, own_files
 from schottky_bayes.app.uploads import portable
 from schottky_bayes.errors import InputError
 from schottky_bayes.plotting import fit_charts
-from schottky_bayes.plotting.branch_charts import branch_chart_group
-from schottky_bayes.plotting.charts import ChartGroup
+from schottky_bayes.plotting.branch_charts import fit_chart_groups
+from schottky_bayes.plotting.charts import ChartGroup, named_by_device
+from schottky_bayes.plotting.device_charts import device_chart_groups
 from schottky_bayes.plotting.measured_charts import measured_chart_groups
 from schottky_bayes.plotting.textbook_charts import textbook_chart_groups
 from schottky_bayes.results.comparison import Comparison, best_fit
+from schottky_bayes.results.fit_result import device_fits
 from schottky_bayes.storage.results import load
 from schottky_bayes.workflow import classical_pairs
 from schottky_bayes.workflow.measuring import restored
@@ -56,6 +58,7 @@ DOWNLOADS = (
             "parameters.*",
             "measured.csv",
             "shares.csv",
+            "differences.csv",
             "methods.tex",
             "references.bib",
             "[cs]*.json",
@@ -96,16 +99,16 @@ class Saved:
 
     @cached_property
     def overview(self) -> ChartGroup:
-        """The main curves with the model."""
+        """The main curves with the model, or those of several devices together."""
+        if self.answer.series and (
+            groups := device_chart_groups(self.fit.data, self.answer.series)
+        ):
+            return groups[0]
         return fit_charts.fit_chart_group(self.fit, fit_charts.kinds_of(self.fit)[0])
 
     @cached_property
     def fits(self) -> list[ChartGroup]:
-        fit = self.fit
-        return [
-            branch_chart_group(fit) if kind == "iv" else fit_charts.fit_chart_group(fit, kind)
-            for kind in fit_charts.kinds_of(fit)
-        ]
+        return fit_chart_groups(self.fit)
 
     @cached_property
     def residuals(self) -> list[ChartGroup]:
@@ -113,7 +116,10 @@ class Saved:
 
     @cached_property
     def textbook(self) -> list[ChartGroup]:
-        return textbook_chart_groups(self.fit, classical_pairs.classical(self.fit))
+        name, first = next(iter(device_fits(self.fit).items()))
+        return named_by_device(
+            {name: textbook_chart_groups(first, classical_pairs.classical(first))}
+        )
 
     @property
     def input(self) -> dict[str, Path]:

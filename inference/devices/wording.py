@@ -67,7 +67,25 @@ def verdict(series: DeviceSeries) -> str:
 def sentences(series: DeviceSeries) -> list[str]:
     """The scaling of each path, and the trends of the first quantity."""
     trends = (own for own in series.trends if own.quantity is series.main[0])
-    return [*(_scaling(name, own) for name, own in series.scaling.items()), *map(_trend, trends)]
+    powers = [_scaling(name, own) for name, own in series.scaling.items()]
+    if powers and (
+        others := [n for n, own in series.variables.items() if len(set(own.values())) > 1]
+    ):
+        powers.append(f"That holds only if {listed(others)} did not change these currents.")
+    return [*powers, *map(_trend, trends)]
+
+
+def lines(series: DeviceSeries | None) -> list[str]:
+    """All that is said first, for an output that has no room for a table."""
+    if series is None:
+        return []
+    found = [verdict(series)]
+    for quantity in series.main[:1]:
+        found += [
+            f"{title(quantity)}:",
+            *("{}: {} ({}), {}".format(*row) for row in rows(quantity)),
+        ]
+    return [*found, *sentences(series)]
 
 
 def _scaling(path: str, scaling: Scaling) -> str:

@@ -7,11 +7,20 @@ from itertools import cycle, groupby
 import numpy as np
 
 from schottky_bayes.arrays import Array
-from schottky_bayes.plotting.charts import Axis, Chart, ChartGroup, Panel, Series, key_entry
+from schottky_bayes.observables.current import CURRENT
+from schottky_bayes.plotting.charts import (
+    Axis,
+    Chart,
+    ChartGroup,
+    Panel,
+    Series,
+    key_entry,
+    named_by_device,
+)
 from schottky_bayes.plotting.colours import PATH_PALETTE
-from schottky_bayes.plotting.fit_charts import caption_of, fit_chart
+from schottky_bayes.plotting.fit_charts import caption_of, fit_chart, fit_chart_group, kinds_of
 from schottky_bayes.posterior.observations import Observations
-from schottky_bayes.results.fit_result import FitResult
+from schottky_bayes.results.fit_result import FitResult, device_fits
 from schottky_bayes.results.shares import path_draws
 
 _STEPS = 48  # along each branch
@@ -44,6 +53,19 @@ class _Split:
     @property
     def total(self) -> Array:
         return np.asarray(np.median(np.sum(list(self.currents.values()), axis=0), axis=0))
+
+
+def fit_chart_groups(result: FitResult) -> list[ChartGroup]:
+    """The figure of each observable on each device."""
+    return named_by_device(
+        {
+            name: [
+                branch_chart_group(fit) if kind == CURRENT.kind else fit_chart_group(fit, kind)
+                for kind in kinds_of(fit)
+            ]
+            for name, fit in device_fits(result).items()
+        }
+    )
 
 
 def branch_chart_group(result: FitResult) -> ChartGroup:

@@ -10,11 +10,10 @@ from threadpoolctl import threadpool_limits
 
 from schottky_bayes.atomic import replacing
 from schottky_bayes.devices.numbers import differences_csv
-from schottky_bayes.observables.current import CURRENT
 from schottky_bayes.offloading import started
 from schottky_bayes.plotting import fit_charts, marginals
-from schottky_bayes.plotting.branch_charts import branch_chart_group
-from schottky_bayes.plotting.charts import ChartGroup, chart_group_csv, named_by_device
+from schottky_bayes.plotting.branch_charts import fit_chart_groups
+from schottky_bayes.plotting.charts import ChartGroup, chart_group_csv
 from schottky_bayes.plotting.device_charts import device_chart_groups
 from schottky_bayes.plotting.measured_charts import measured_chart_groups
 from schottky_bayes.plotting.pictures import Draws, Picture
@@ -73,7 +72,7 @@ def write_report(
     with threadpool_limits(1):
         devices, series = device_fits(fit), result.answer.series
         together = device_chart_groups(restored(fit.data), series) if series else []
-        fits = named_by_device({name: _fit_chart_groups(own) for name, own in devices.items()})
+        fits = fit_chart_groups(fit)
         # The fits of single devices are on the page, and become files only if those are wanted.
         for chart_group in (drawn := together or fits):
             order(chart_group, ("png", _PRINT_DPI if "png" in formats else _FIT_DPI))
@@ -105,13 +104,6 @@ def write_report(
         for (form, _), content in zip(forms_of[name], files(), strict=True):
             write(f"figures/{name}.{form}", content)
     write("report.html", text)
-
-
-def _fit_chart_groups(fit: FitResult) -> list[ChartGroup]:
-    return [
-        branch_chart_group(fit) if kind == CURRENT.kind else fit_charts.fit_chart_group(fit, kind)
-        for kind in fit_charts.kinds_of(fit)
-    ]
 
 
 def _library(result: FitResult | Comparison, device: str, own: FitResult) -> spice.Library | None:

@@ -4,7 +4,6 @@ import html
 from collections.abc import Sequence
 
 from schottky_bayes.devices import wording
-from schottky_bayes.devices.series import DeviceSeries
 from schottky_bayes.measured.overview import overview
 from schottky_bayes.results.answer import KEY_HEADERS, Answer, KeyNumber
 from schottky_bayes.spelling import Keywords, spelling_as
@@ -33,21 +32,11 @@ def answer_html(answer: Answer, fitted: Sequence[KeyNumber]) -> str:
 def _remarks(answer: Answer) -> list[str]:
     return [
         *filter(None, [answer.about_inferred, answer.stated]),
-        *_devices(answer.series),
+        *wording.lines(answer.series),
         *answer.mechanisms,
         *(f"Warning: {text}" for text in answer.warnings),
         *(f"Next: {step.text}" for step in answer.next_steps[:1]),
     ]
-
-
-def _devices(series: DeviceSeries | None) -> list[str]:
-    if series is None:
-        return []
-    lines = [wording.verdict(series)]
-    for quantity in series.main[:1]:
-        rows = ("{}: {} ({}), {}".format(*row) for row in wording.rows(quantity))
-        lines += [f"{wording.title(quantity)}:", *rows]
-    return [*lines, *wording.sentences(series)]
 
 
 def html_block(heading: str, table: str, lines: list[str]) -> str:

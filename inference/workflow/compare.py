@@ -218,7 +218,8 @@ def _averages(ranking: Sequence[Score], fits: Mapping[str, FitResult]) -> dict[s
             weights = normalised(np.array([score.log_evidence for score in scores])).tolist()
         estimate = estimate_of(mixed([draws for _, draws in members], weights), "eV")
         likeliest = fits[scores[0].model]
-        status = (likeliest.derived.get(key) or likeliest.parameters["phi_b"]).status
+        name = barriers_of(likeliest).get(key, "phi_b")
+        status = (likeliest.derived.get(key) or likeliest.parameters[name]).status
         averages[key] = Average(
             replace(estimate, status=status),
             tuple(score.model for score in scores),

@@ -122,6 +122,13 @@ def test_the_search_finds_what_differs(series):
     assert found.differences[f"n[{NAMES[1]}]-n[{NAMES[0]}]"].change != "real"
 
 
+def test_models_are_compared_on_several_devices(series):
+    found = sb.compare(series, "thermionic,linear-barrier", per_device="phi_b", jobs=1, **QUICK)
+    assert found.best.model == "thermionic"
+    assert holds(found.differences[f"phi_b[{NAMES[2]}]-phi_b[{NAMES[0]}]"], 0.02)
+    assert holds(found.averages[f"phi_b[apparent,{NAMES[2]}]"].estimate, 0.82)
+
+
 def test_a_parameter_can_vary_by_device_and_by_temperature():
     data = together(
         device("A", 0, temperatures=[280, 320]), device("B", 1, temperatures=[280, 340], r_s=30)

@@ -23,6 +23,7 @@ from schottky_bayes.app.views.widgets import (
     text,
     waiting_for,
 )
+from schottky_bayes.devices import wording
 from schottky_bayes.errors import InputError
 from schottky_bayes.report import tables
 
@@ -79,6 +80,7 @@ class _ResultStep:
                     notice("warning", warning)
                 fit = [f"Residuals (rms): {answer.closeness}.", answer.budget]
                 for title, sentences in {
+                    "Between the devices": wording.lines(answer.series),
                     "What carries the current": answer.leaders,
                     "Mechanisms, with their probabilities": answer.mechanisms,
                     "How close the fit is": list(filter(None, fit)),
