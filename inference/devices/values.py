@@ -127,7 +127,7 @@ class DeviceValues:
             return Difference(gap, error, *ends, self.unit, change=change)
         # The difference is twice the geometric mean times the sinh of half the logarithmic gap.
         level_error = math.hypot(own[i], own[j], *(shifts[j] + shifts[i])) / 2
-        level = np.exp((values[i] + values[j]) / 2 + np.minimum(level_error * _SCORES[4::8], 50))
+        level = np.exp((values[i] + values[j]) / 2 + np.minimum(level_error * _SCORES[12::25], 50))
         sizes = 2 * level[:, None] * np.sinh(np.clip((gap + error * _SCORES) / 2, -50, 50))
         lower, upper = np.quantile(sizes, [0.025, 0.975]).tolist()
         median = math.exp(values[j]) - math.exp(values[i])

@@ -4,6 +4,7 @@ import math
 import re
 
 from schottky_bayes.checks.misfit import size_in_words
+from schottky_bayes.devices.values import DeviceValues
 from schottky_bayes.escape import latex, printable, to_csv
 from schottky_bayes.estimate import Estimate, quoted
 from schottky_bayes.findings import listed
@@ -188,6 +189,11 @@ def _symbol(name: str, layout: Layout) -> str:
     return (_SYMBOLS.get(plain) or latex(plain)) + f", {latex(device)}" * bool(device)
 
 
+def _compared(own: DeviceValues, layout: Layout) -> str:
+    symbol = _SYMBOLS[own.quantity] if own.is_measured else _fixed_symbol(layout, own.quantity)
+    return symbol if own.temperature is None else f"{symbol}, {own.temperature:g} K"
+
+
 def parameters_latex(result: FitResult | Comparison) -> str:
     """A tabular that needs no package. It holds only what may be quoted."""
     answer, layout = result.answer, best_fit(result).state.layout
@@ -213,7 +219,7 @@ def parameters_latex(result: FitResult | Comparison) -> str:
             fitted.append((f"{symbols.tex(unknown, latex)} {mark}".strip(), entry.estimate))
     differences = [
         (
-            f"{_symbol(own.name, layout)}, {latex(device)} less {latex(first)}",
+            f"{_compared(own, layout)}, {latex(device)} less {latex(first)}",
             own.difference(first, device),
         )
         for own in (answer.series.main if answer.series else ())

@@ -105,6 +105,11 @@ def _of_manifest(path: Path, given: Mapping[str, Any]) -> Study:
     groups, settings = [], {}
     for device in read_manifest(path):
         own = _of_files([device.source], overridden(given, device.options))
+        if len({options.get("device") for _, options in own.groups}) > 1:
+            raise InputError(
+                f"{path}: the device {device.name!r} is {device.source}, which names several "
+                "devices. Give each a line of its own, or use that study in place of the manifest."
+            )
         for sources, options in own.groups:
             variables = {**(ReadOptions(**options).variables or {}), **device.variables}
             groups.append((sources, {**options, "device": device.name, "variables": variables}))

@@ -70,7 +70,7 @@ def in_python():
 )
 def test_every_way_gives_the_same_devices(way):
     data = way()
-    assert data.devices == ["A", "B"] and data.temperatures == [300]
+    assert data.devices == ["A", "B"] and data.temperatures == [300] and not data.warnings
     assert variables_of(data) == {"anneal": {"A": 200, "B": 400}, "metal": {"A": "Ni", "B": "Pt"}}
     assert data.curves[1].value == pytest.approx(2 * data.curves[0].value, rel=1e-4)
 

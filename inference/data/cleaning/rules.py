@@ -151,7 +151,14 @@ def _check_one_contact(curves: list[Curve], remarks: Remarks) -> None:
     """Curves of one file that were taken under the same conditions should lie on each other."""
     first_at: dict[object, Curve] = {}
     for curve in curves:
-        conditions = (curve.kind, curve.temperature, curve.frequency, curve.area, curve.per_area)
+        conditions = (
+            curve.kind,
+            curve.temperature,
+            curve.frequency,
+            curve.area,
+            curve.per_area,
+            curve.device,
+        )
         first = first_at.setdefault(conditions, curve)
         if first is curve or curve.kind not in ("iv", "cv"):
             continue
