@@ -109,8 +109,11 @@ def _is_quotable(outcome: _Outcome | None) -> bool:
 
 
 def _simpler(problem: Problem, tried: Sequence[Screened]) -> Screened | None:
-    """The most probable contact with fewer parameters than the best that describes the data."""
-    fewer = islice((e for e in tried if len(e.u) < len(tried[0].u)), _MOST_SIMPLER_TRIED)
+    """The most probable contact that describes the data, and is quicker to sample than the best."""
+    best, *others = tried
+    quick = (entry for entry in others if entry.contact.cost <= 1)
+    smaller = (e for e in quick if len(e.u) < len(best.u) or best.contact.cost > 1)
+    fewer = islice(smaller, _MOST_SIMPLER_TRIED)
     return next((entry for entry in fewer if describes(problem, entry)), None)
 
 
