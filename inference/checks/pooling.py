@@ -15,13 +15,9 @@ def pooling_findings(
     layout = problem.posterior.layout
     series = series_of_measured(measured, problem.data)
     if series and "phi_b" in layout.columns:
-        # A barrier of each device's own also takes up a difference in the apparent barrier.
-        takes = {
-            "phi_apparent": "phi_b",
-            "phi_cv": "phi_b",
-            "n_apparent": "n",
-            "doping_cv": "doping",
-        }
+        takes = {"phi_apparent": "phi_b", "n_apparent": "n"}
+        # One stray capacitance moves the C-V line of a small contact more than that of a large one.
+        takes |= {} if series.has_sizes else {"phi_cv": "phi_b", "doping_cv": "doping"}
         different = {
             own.quantity: takes[own.quantity]
             for own in series.main
